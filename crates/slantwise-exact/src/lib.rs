@@ -1,0 +1,1 @@
+//! Exact signs of linear forms and determinants for every finite `f64`.
