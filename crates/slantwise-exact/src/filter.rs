@@ -22,6 +22,10 @@ const ORIENT2D_ERROR: f64 = 5.0 * UNIT_ROUNDOFF;
 /// the entry that multiplies the minor, and `η` in that product.
 const ORIENT3D_ERROR: f64 = 9.0 * UNIT_ROUNDOFF;
 
+/// Four differences, two minors of a product and a subtraction each, their product and five additions: `k = 14`.
+/// Underflow adds `2 η` in each minor, times the minor that multiplies it, and `η` in that product.
+const ORIENT4D_ERROR: f64 = 15.0 * UNIT_ROUNDOFF;
+
 /// The largest matrix: the in-sphere test adds a column.
 pub(crate) const MAX_ORDER: usize = MAX_DIMENSION + 1;
 
@@ -65,12 +69,34 @@ fn orient3d(base: &[f64], point: &[f64]) -> Option<Sign> {
     sign_beyond(x.0 + y.0 + z.0, ORIENT3D_ERROR * (x.1 + y.1 + z.1) + underflow)
 }
 
+/// Laplace's expansion by the first two rows.
+fn orient4d(base: &[f64; 16], point: &[f64; 4]) -> Option<Sign> {
+    let entry = |row: usize, axis: usize| base[4 * row + axis] - point[axis];
+    let minor = |row: usize, i: usize, j: usize| {
+        let (left, right) = (entry(row, i) * entry(row + 1, j), entry(row, j) * entry(row + 1, i));
+        (left - right, left.abs() + right.abs())
+    };
+    let (mut value, mut magnitude, mut minors) = (0.0, 0.0, 1.0);
+    // Even permutations, so every term is added.
+    for [i, j, k, l] in
+        [[0, 1, 2, 3], [0, 2, 3, 1], [0, 3, 1, 2], [1, 2, 0, 3], [1, 3, 2, 0], [2, 3, 0, 1]]
+    {
+        let (upper, lower) = (minor(0, i, j), minor(2, k, l));
+        value += upper.0 * lower.0;
+        magnitude += upper.1 * lower.1;
+        minors += upper.1 + lower.1;
+    }
+    sign_beyond(value, ORIENT4D_ERROR * magnitude + minors * f64::MIN_POSITIVE)
+}
+
 /// The sign of the determinant with rows `base[i] - point`, for `base` in row-major order.
 #[inline]
 pub(crate) fn orientation(base: &[f64], point: &[f64]) -> Option<Sign> {
     match *point {
         [x, y] => orient2d(&[base[0], base[1]], &[base[2], base[3]], &[x, y]),
         [_, _, _] => orient3d(base, point),
+        [x, y, z, w] => orient4d(base.first_chunk()?, &[x, y, z, w])
+            .or_else(|| orientation_by_minors(base, point)),
         _ => orientation_by_minors(base, point),
     }
 }

@@ -11,6 +11,8 @@ mod matrix;
 mod orientation;
 mod sign;
 mod sphere;
+#[cfg(test)]
+mod stage_tests;
 
 pub use affine::affine_basis;
 pub use dyadic::Dyadic;

@@ -70,11 +70,23 @@ pub(crate) fn dot(a: &[Dyadic], b: &[Dyadic]) -> Dyadic {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+/// `a - b`, if no coordinate rounds or overflows and all are finite.
+#[inline]
+pub(crate) fn exact_difference<const D: usize>(a: [f64; D], b: [f64; D]) -> Option<[f64; D]> {
+    let difference: [f64; D] = std::array::from_fn(|i| a[i] - b[i]);
+    // Taking the larger operand back out of a rounded sum is exact (Dekker), so one of these tests sees any rounding.
+    let is_exact = |i: usize| a[i] - difference[i] == b[i] && difference[i] + b[i] == a[i];
+    (0..D).all(|i| difference[i].is_finite() && is_exact(i)).then_some(difference)
+}
+
 /// The rows `points[i] - origin`.
 pub(crate) fn differences(points: &[f64], origin: &[f64]) -> Result<Vec<Dyadic>, Error> {
     let mut entries = Vec::with_capacity(points.len());
     for (&x, &from) in points.iter().zip(origin.iter().cycle()) {
-        entries.push(Dyadic::new(x)? - Dyadic::new(from)?);
+        entries.push(match exact_difference([x], [from]) {
+            Some([difference]) => Dyadic::new(difference)?,
+            None => Dyadic::new(x)? - Dyadic::new(from)?,
+        });
     }
     Ok(entries)
 }
@@ -110,6 +122,18 @@ fn cofactors(rows: &[Dyadic], normal: &mut [Dyadic]) {
     let order = normal.len();
     if let [a0, a1, a2, b0, b1, b2] = rows {
         normal.swap_with_slice(&mut [a1 * b2 - a2 * b1, a2 * b0 - a0 * b2, a0 * b1 - a1 * b0]);
+        return;
+    }
+    if let ([a, b, c], 4) = (rows.as_chunks::<4>().0, order) {
+        let minor = |i: usize, j: usize| &a[i] * &b[j] - &a[j] * &b[i];
+        let (m01, m02, m03, m12, m13, m23) =
+            (minor(0, 1), minor(0, 2), minor(0, 3), minor(1, 2), minor(1, 3), minor(2, 3));
+        normal.swap_with_slice(&mut [
+            &c[2] * &m13 - &c[1] * &m23 - &c[3] * &m12,
+            &c[0] * &m23 - &c[2] * &m03 + &c[3] * &m02,
+            &c[1] * &m03 - &c[0] * &m13 - &c[3] * &m01,
+            &c[0] * &m12 - &c[1] * &m02 + &c[2] * &m01,
+        ]);
         return;
     }
     // `minors[set]` takes the columns in `set` and as many leading rows.

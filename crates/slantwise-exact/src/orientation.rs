@@ -2,6 +2,7 @@
 
 use crate::accumulator::{Accumulator, PAIR_LIMBS, Parts, TRIPLE_LIMBS};
 use crate::error::{check_dimension, check_finite};
+use crate::matrix::exact_difference;
 use crate::{Error, Sign, filter, matrix};
 
 /// Positive if `a`, `b`, `c` turn counterclockwise (y up), negative if clockwise, zero if collinear or not distinct.
@@ -48,15 +49,6 @@ pub(crate) fn exact(base: &[f64], point: &[f64]) -> Result<Sign, Error> {
         [x, y, z] => exact_3d(base.as_chunks().0, [x, y, z]),
         _ => matrix::eliminate(&mut matrix::differences(base, point)?, point.len()).sign(),
     })
-}
-
-/// `a - b`, if no coordinate rounds or overflows and all are finite.
-#[inline]
-fn exact_difference<const D: usize>(a: [f64; D], b: [f64; D]) -> Option<[f64; D]> {
-    let difference: [f64; D] = std::array::from_fn(|i| a[i] - b[i]);
-    // Taking the larger operand back out of a rounded sum is exact (Dekker), so one of these tests sees any rounding.
-    let is_exact = |i: usize| a[i] - difference[i] == b[i] && difference[i] + b[i] == a[i];
-    (0..D).all(|i| difference[i].is_finite() && is_exact(i)).then_some(difference)
 }
 
 #[cold]
