@@ -159,3 +159,40 @@ fn a_check_that_could_not_fail_does_not_pass() {
             .starts_with("no query")
     );
 }
+
+/// The oracle as an index of one leaf, in any dimension.
+struct Scan<const D: usize>(Oracle<D>);
+
+impl<const D: usize> Index<D> for Scan<D> {
+    fn report(&self, query: &Query<D>) -> Vec<usize> {
+        self.0.matches(query)
+    }
+
+    fn count(&self, query: &Query<D>) -> usize {
+        self.report(query).len()
+    }
+
+    fn any(&self, query: &Query<D>) -> bool {
+        self.count(query) > 0
+    }
+
+    fn sum(&self, query: &Query<D>, weights: &[i64]) -> i128 {
+        self.report(query).iter().map(|&i| i128::from(weights[i])).sum()
+    }
+
+    fn cost(&self, _: &Query<D>) -> Cost {
+        Cost { nodes_visited: 1, leaves_crossed: 1 }
+    }
+
+    fn leaves(&self) -> usize {
+        1
+    }
+}
+
+#[test]
+fn every_kind_of_query_splits_points_in_the_lowest_and_highest_dimensions() {
+    let mut suite = small();
+    suite.queries = 6;
+    suite.check_answers::<1, _>(|points| Scan(Oracle::new(points))).unwrap();
+    suite.check_answers::<8, _>(|points| Scan(Oracle::new(points))).unwrap();
+}
