@@ -1,0 +1,97 @@
+//! What can be wrong with a shape.
+
+/// The highest dimension that shapes and indexes cover. The lowest is 1.
+pub const MAX_DIMENSION: usize = 8;
+
+/// Why a shape was refused. Positions and axes count from 0.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A defining point has a coordinate that is NaN or infinite.
+    #[error("vertex {vertex}, axis {axis}: {value} is not a finite number")]
+    NonFiniteVertex {
+        /// The point's position among those given; a polygon's rings are counted through.
+        vertex: usize,
+        /// The coordinate's axis.
+        axis: usize,
+        /// The coordinate.
+        value: f64,
+    },
+    /// A component of a normal is NaN or infinite.
+    #[error("the normal, axis {axis}: {value} is not a finite number")]
+    NonFiniteNormal {
+        /// The component's axis.
+        axis: usize,
+        /// The component.
+        value: f64,
+    },
+    /// A single number that defines the shape is NaN or infinite.
+    #[error("the {name}: {value} is not a finite number")]
+    NonFiniteParameter {
+        /// What the number stands for, such as `offset`.
+        name: &'static str,
+        /// The number.
+        value: f64,
+    },
+    /// Every component of a normal is zero.
+    #[error("the normal is zero, so it defines no hyperplane")]
+    ZeroNormal,
+    /// The points meant to define a hyperplane lie in a smaller flat.
+    #[error("the points are affinely dependent, so many hyperplanes pass through them")]
+    DependentPoints,
+    /// A simplex was given the wrong number of vertices.
+    #[error("a simplex in this dimension has {expected} vertices, not {found}")]
+    VertexCount {
+        /// One more than the dimension.
+        expected: usize,
+        /// The number given.
+        found: usize,
+    },
+    /// A box's lower corner is above its upper corner.
+    #[error("axis {axis}: the lower bound {lower} is above the upper bound {upper}")]
+    InvertedBox {
+        /// The axis on which the bounds are reversed.
+        axis: usize,
+        /// The lower corner's coordinate.
+        lower: f64,
+        /// The upper corner's coordinate.
+        upper: f64,
+    },
+    /// The dimension is 0 or above [`MAX_DIMENSION`].
+    #[error("dimension {0} is outside the limit of 1 to {MAX_DIMENSION}")]
+    Dimension(usize),
+    /// A shape is larger than a stated limit.
+    #[error("more {what} than the limit of {limit}")]
+    Limit {
+        /// What there is too much of.
+        what: &'static str,
+        /// The most that is allowed.
+        limit: usize,
+    },
+}
+
+pub(crate) fn check_dimension(dimension: usize) -> Result<(), Error> {
+    match dimension {
+        1..=MAX_DIMENSION => Ok(()),
+        _ => Err(Error::Dimension(dimension)),
+    }
+}
+
+#[inline]
+pub(crate) fn is_finite<const D: usize>(point: &[f64; D]) -> bool {
+    point.iter().all(|value| value.is_finite())
+}
+
+#[inline]
+pub(crate) fn check_vertex(vertex: usize, point: &[f64]) -> Result<(), Error> {
+    match point.iter().position(|value| !value.is_finite()) {
+        Some(axis) => Err(Error::NonFiniteVertex { vertex, axis, value: point[axis] }),
+        None => Ok(()),
+    }
+}
+
+#[inline]
+pub(crate) fn check_vertices<const D: usize>(points: &[[f64; D]]) -> Result<(), Error> {
+    check_dimension(D)?;
+    points.iter().enumerate().try_for_each(|(vertex, point)| check_vertex(vertex, point))
+}

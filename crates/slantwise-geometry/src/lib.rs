@@ -1,0 +1,15 @@
+#![doc = include_str!("../README.md")]
+
+mod enclosure;
+mod error;
+mod hyperplane;
+pub mod probe;
+mod range;
+mod ranges;
+
+pub use enclosure::Enclosure;
+pub use error::{Error, MAX_DIMENSION};
+pub use hyperplane::Hyperplane;
+pub use range::{Boundary, Range, Relation};
+pub use ranges::{AxisBox, Halfspace, Polygon, Polytope, Simplex};
+pub use slantwise_exact::Sign;

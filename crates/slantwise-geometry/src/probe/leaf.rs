@@ -1,0 +1,148 @@
+//! A leaf's points as 16-bit offsets in its own frame, and the kernel that reads them.
+
+use fearless_simd::{i16x32, prelude::*};
+
+use super::{Children, low_bits};
+use crate::Enclosure;
+
+/// The frame coordinates of 32 consecutive points, in columns.
+///
+/// A point `centre + Σ u[j] * axes[j] + e` of its leaf's [`Enclosure`] is stored as the integers
+/// `q[j]` with `|32768 u[j] - q[j]| <= 1` and `|q[j]| <= 32767`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C, align(64))]
+pub struct Offsets<const D: usize>(pub [[i16; 32]; D]);
+
+/// Which points are surely on either side of a hyperplane, one bit each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sides {
+    /// Surely on the negative side.
+    pub negative: u64,
+    /// Surely on the positive side.
+    pub positive: u64,
+}
+
+/// Up to 64 consecutive points of one leaf.
+#[derive(Clone, Copy, Debug)]
+pub struct Leaf<'a, const D: usize> {
+    siblings: &'a Children<D>,
+    lane: usize,
+    offsets: &'a [Offsets<D>; 2],
+    skip: usize,
+    points: &'a [[f64; D]],
+}
+
+impl<'a, const D: usize> Leaf<'a, D> {
+    /// The points of the leaf in `lane` of `siblings`, whose offsets start `skip` places into
+    /// `offsets`. `skip + points.len()` must not exceed 64.
+    #[inline(always)]
+    pub fn new(
+        siblings: &'a Children<D>,
+        lane: usize,
+        offsets: &'a [Offsets<D>; 2],
+        skip: usize,
+        points: &'a [[f64; D]],
+    ) -> Self {
+        debug_assert!(skip + points.len() <= 64);
+        Self { siblings, lane, offsets, skip, points }
+    }
+
+    /// The points themselves. Reading them costs four times the memory traffic of the offsets.
+    #[inline(always)]
+    pub fn points(&self) -> &'a [[f64; D]] {
+        self.points
+    }
+
+    /// A mask with a bit for each point.
+    #[inline(always)]
+    pub fn live(&self) -> u64 {
+        low_bits(self.points.len())
+    }
+
+    /// The leaf's enclosure.
+    #[inline(always)]
+    pub fn enclosure(&self) -> Enclosure<D> {
+        self.siblings.get(self.lane)
+    }
+
+    /// Sorts the points by the sign of a function that is within `error` of
+    /// `height + Σ slopes[j] * u[j]` at frame coordinates `u`. `error` must be at least 2^-1000,
+    /// and all numbers and their sum finite. Every instruction set gives the same masks.
+    #[inline(always)]
+    pub fn sides<S: Simd>(&self, simd: S, height: f64, slopes: [f64; D], error: f64) -> Sides {
+        // With the slopes scaled to g, Σ|g| <= 32700, and truncated to G, the sum of the rounded
+        // products G q / 32768 cannot overflow. It is within 1.5 D + 1 of Σ g u: under 1 for each
+        // truncation, 1/2 for each product, and Σ|G| / 32768 < 1 for the offsets. Truncating a
+        // threshold adds 1, and one more unit covers the rounding in this function. A threshold
+        // that saturates lies beyond every sum.
+        let mut spread = error;
+        for slope in slopes {
+            spread += slope.abs();
+        }
+        let scale = 32700.0 / spread;
+        let band = error * scale + (1.5 * D as f64 + 3.0);
+        let low = i16x32::splat(simd, (-height * scale - band) as i16);
+        let high = i16x32::splat(simd, (-height * scale + band) as i16);
+        let (mut first, mut second) = (i16x32::splat(simd, 0), i16x32::splat(simd, 0));
+        for j in 0..D {
+            let slope = (slopes[j] * scale) as i16;
+            first += scaled(simd, &self.offsets[0].0[j], slope);
+            second += scaled(simd, &self.offsets[1].0[j], slope);
+        }
+        let negative = first.simd_lt(low).to_bitmask() | second.simd_lt(low).to_bitmask() << 32;
+        let positive = first.simd_gt(high).to_bitmask() | second.simd_gt(high).to_bitmask() << 32;
+        Sides {
+            negative: negative >> self.skip & self.live(),
+            positive: positive >> self.skip & self.live(),
+        }
+    }
+}
+
+/// `values * factor / 32768`, rounded to nearest.
+#[inline(always)]
+fn scaled<S: Simd>(simd: S, values: &[i16; 32], factor: i16) -> i16x32<S> {
+    let products = match simd.level() {
+        #[cfg(target_arch = "x86_64")]
+        fearless_simd::Level::Avx512(simd) => x86::scaled_avx512(simd, values, factor),
+        #[cfg(target_arch = "x86_64")]
+        fearless_simd::Level::Avx2(simd) => x86::scaled_avx2(simd, values, factor),
+        _ => {
+            let mut products = *values;
+            for value in &mut products {
+                *value = ((i32::from(*value) * i32::from(factor) + 0x4000) >> 15) as i16;
+            }
+            products
+        }
+    };
+    i16x32::load_array(simd, products)
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::{
+        _mm256_mulhrs_epi16, _mm256_set1_epi16, _mm512_mulhrs_epi16, _mm512_set1_epi16,
+    };
+
+    use fearless_simd::{i16x16, i16x32, kernel, prelude::*};
+
+    kernel!(
+        #[inline(always)]
+        pub(super) fn scaled_avx512(simd: Avx512, values: &[i16; 32], factor: i16) -> [i16; 32] {
+            let values = i16x32::load_array_ref(simd, values).into();
+            let products: i16x32<_> =
+                _mm512_mulhrs_epi16(values, _mm512_set1_epi16(factor)).simd_into(simd);
+            products.to_array()
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub(super) fn scaled_avx2(simd: Avx2, values: &[i16; 32], factor: i16) -> [i16; 32] {
+            let (low, high) = i16x32::load_array_ref(simd, values).split();
+            let factor = _mm256_set1_epi16(factor);
+            let low: i16x16<_> = _mm256_mulhrs_epi16(low.into(), factor).simd_into(simd);
+            let high: i16x16<_> = _mm256_mulhrs_epi16(high.into(), factor).simd_into(simd);
+            low.combine(high).to_array()
+        }
+    );
+}

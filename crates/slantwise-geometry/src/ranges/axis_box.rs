@@ -1,0 +1,172 @@
+//! A box with sides parallel to the coordinate axes.
+
+use crate::error::check_vertices;
+use crate::probe::{
+    Children, Lanes, Leaf, Outline, Probe, Search, Simd, Verdict, bits, classify_one,
+};
+use crate::{Enclosure, Error, Range, Relation};
+
+/// The closed box between two corners. It may be flat or a single point.
+///
+/// ```
+/// use slantwise_geometry::{AxisBox, Range};
+///
+/// let square = AxisBox::new([0.0, 0.0], [1.0, 1.0])?;
+/// assert!(square.contains(&[1.0, 0.5]) && !square.contains(&[1.5, 0.5]));
+/// # Ok::<(), slantwise_geometry::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AxisBox<const D: usize> {
+    lower: [f64; D],
+    upper: [f64; D],
+}
+
+impl<const D: usize> AxisBox<D> {
+    /// The points with `lower[i] <= x[i] <= upper[i]` on every axis. Use `f64::MIN` or `f64::MAX`
+    /// for a side without a bound.
+    ///
+    /// # Errors
+    /// A coordinate is not finite, or a lower bound is above its upper bound.
+    #[inline]
+    pub fn new(lower: [f64; D], upper: [f64; D]) -> Result<Self, Error> {
+        check_vertices(&[lower, upper])?;
+        match (0..D).find(|&axis| lower[axis] > upper[axis]) {
+            Some(axis) => Err(Error::InvertedBox { axis, lower: lower[axis], upper: upper[axis] }),
+            None => Ok(Self { lower, upper }),
+        }
+    }
+
+    /// The corner with the least coordinates.
+    pub fn lower(&self) -> [f64; D] {
+        self.lower
+    }
+
+    /// The corner with the greatest coordinates.
+    pub fn upper(&self) -> [f64; D] {
+        self.upper
+    }
+
+    #[inline(always)]
+    fn spans(&self, axis: usize, point: &[f64; D]) -> bool {
+        (self.lower[axis] <= point[axis]) & (point[axis] <= self.upper[axis])
+    }
+}
+
+impl<const D: usize> Range<D> for AxisBox<D> {
+    #[inline(always)]
+    fn contains(&self, point: &[f64; D]) -> bool {
+        (0..D).fold(true, |inside, axis| inside & self.spans(axis, point))
+    }
+
+    fn classify(&self, enclosure: &Enclosure<D>) -> Relation {
+        classify_one(BoxProbe { range: self, unsettled: [[0; 2]; D] }, enclosure)
+    }
+
+    #[inline]
+    fn drive<S: Search<D>>(&self, search: S) -> S::Output {
+        search.run(BoxProbe { range: self, unsettled: [[0; 2]; D] })
+    }
+}
+
+struct BoxProbe<'a, const D: usize> {
+    range: &'a AxisBox<D>,
+    /// For each lower and upper side, the children of the last node that may reach beyond it.
+    unsettled: [[u16; 2]; D],
+}
+
+/// Keeps every sum over an enclosure finite. Scaling by it is exact but for underflow.
+const SHRINK: f64 = 1.0 / 64.0;
+
+impl<const D: usize> Probe<D> for BoxProbe<'_, D> {
+    /// The sides that are not settled: bit `2 * axis` for the lower, the next for the upper.
+    type State = u16;
+
+    const READS_OFFSETS: bool = true;
+
+    fn start(&mut self) -> u16 {
+        u16::MAX >> (16 - 2 * D)
+    }
+
+    #[inline(always)]
+    fn contains(&self, point: &[f64; D]) -> bool {
+        self.range.contains(point)
+    }
+
+    #[inline(always)]
+    fn classify<S: Simd>(
+        &mut self,
+        simd: S,
+        state: u16,
+        children: &Children<D>,
+        _: u16,
+    ) -> Verdict {
+        let (mut unsettled, mut outside, mut grazed) = (0, 0, 0);
+        for axis in 0..D {
+            let (least, most) = children.bounds(simd, axis);
+            let lower = Lanes::splat(simd, self.range.lower[axis]);
+            let upper = Lanes::splat(simd, self.range.upper[axis]);
+            let open = |side: usize| (state >> (2 * axis + side) & 1).wrapping_neg();
+            let sides = [least.below(lower) & open(0), upper.below(most) & open(1)];
+            let thin = (most - least).below(Lanes::splat(simd, 4096.0 * children.slack()[axis]));
+            outside |= most.below(lower) | upper.below(least);
+            unsettled |= sides[0] | sides[1];
+            grazed |= thin & (sides[0] | sides[1]);
+            self.unsettled[axis] = sides;
+        }
+        Verdict { inside: !(unsettled | outside), crossed: unsettled & !outside, grazed }
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, _: u16, lane: usize) -> u16 {
+        let mut state = 0;
+        for (side, unsettled) in self.unsettled.as_flattened().iter().enumerate() {
+            state |= (unsettled >> lane & 1) << side;
+        }
+        state
+    }
+
+    fn settle(&mut self, state: &mut u16, outline: Outline<'_, D>) -> Relation {
+        let (Outline::Hull(points) | Outline::Flat(points)) = outline;
+        for axis in 0..D {
+            let values = || points.iter().map(|point| point[axis]);
+            let least = values().fold(f64::INFINITY, f64::min);
+            let most = values().fold(f64::NEG_INFINITY, f64::max);
+            if least != most && matches!(outline, Outline::Flat(_)) {
+                continue;
+            }
+            let (lower, upper) = (self.range.lower[axis], self.range.upper[axis]);
+            if most < lower || upper < least {
+                return Relation::Outside;
+            }
+            *state &= !((u16::from(lower <= least) | u16::from(most <= upper) << 1) << (2 * axis));
+        }
+        if *state == 0 { Relation::Inside } else { Relation::Crossed }
+    }
+
+    #[inline(always)]
+    fn select<S: Simd>(&mut self, simd: S, state: u16, leaf: &Leaf<'_, D>) -> u64 {
+        let enclosure = leaf.enclosure();
+        let (mut possible, mut sure) = (leaf.live(), leaf.live());
+        for side in bits(state) {
+            let axis = side / 2 % D;
+            let (bound, outward) = match side % 2 {
+                0 => (self.range.lower[axis], -SHRINK),
+                _ => (self.range.upper[axis], SHRINK),
+            };
+            // The height's one rounding is relative, so the kernel's own margin covers it.
+            let height = outward * enclosure.centre[axis] - outward * bound;
+            let mut slopes = [0.0; D];
+            for j in 0..D {
+                slopes[j] = outward * enclosure.axes[j][axis];
+            }
+            let error = SHRINK * enclosure.slack[axis] + crate::enclosure::UNDERFLOW;
+            let sides = leaf.sides(simd, height, slopes, error);
+            possible &= !sides.positive;
+            sure &= sides.negative;
+        }
+        for i in bits(possible & !sure) {
+            sure |= u64::from(self.range.contains(&leaf.points()[i])) << i;
+        }
+        sure
+    }
+}

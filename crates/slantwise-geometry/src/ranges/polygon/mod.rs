@@ -1,0 +1,165 @@
+//! Polygons and multipolygons, with holes.
+//!
+//! Membership is the parity of the edges that a ray from the point towards +x crosses. An edge
+//! from `a` to `b` that lies to the right of a group of points adds `[a.y <= y] xor [b.y <= y]` for
+//! each of them: two *steps*, one at each end. The steps of consecutive edges cancel, and a step
+//! outside the group's range of `y` is a constant. So a node needs only the edges that may touch
+//! it, a few steps and one bit, all found by comparisons and without constructing a point.
+
+mod crossings;
+mod probe;
+mod separation;
+
+use std::ops;
+
+use crate::error::{check_vertex, is_finite};
+use crate::probe::{Search, classify_one};
+use crate::{Boundary, Enclosure, Error, Range, Relation};
+use crossings::Tally;
+use probe::PolygonProbe;
+
+/// A union of parts, each bounded by rings that are read by the even-odd rule.
+///
+/// Rings may wind either way, cross themselves and each other, collapse, and leave out the closing
+/// vertex. The boundary is included unless [`with_boundary`](Self::with_boundary) says otherwise.
+/// Making a polygon copies its vertices and nothing more; a search drops, at each node, the edges
+/// that miss it.
+///
+/// ```
+/// use slantwise_geometry::{Polygon, Range};
+///
+/// let shell = [[0.0, 0.0], [9.0, 0.0], [0.0, 9.0]];
+/// let hole = [[1.0, 1.0], [4.0, 1.0], [1.0, 4.0]];
+/// let polygon = Polygon::new([shell, hole])?;
+/// assert!(polygon.contains(&[1.0, 2.0]) && !polygon.contains(&[2.0, 2.0]));
+/// # Ok::<(), slantwise_geometry::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Polygon {
+    /// Ring after ring, each ending with its first vertex again.
+    vertices: Vec<[f64; 2]>,
+    /// Where each ring ends in `vertices`.
+    ring_ends: Vec<u32>,
+    parts: Vec<Part>,
+    /// The largest absolute coordinate on each axis.
+    magnitude: [f64; 2],
+    boundary: Boundary,
+}
+
+#[derive(Clone, Debug)]
+struct Part {
+    rings: ops::Range<usize>,
+    lower: [f64; 2],
+    upper: [f64; 2],
+}
+
+impl Part {
+    #[inline(always)]
+    fn bounds(&self, [x, y]: [f64; 2]) -> bool {
+        (self.lower[0] <= x) & (x <= self.upper[0]) & (self.lower[1] <= y) & (y <= self.upper[1])
+    }
+}
+
+impl Polygon {
+    /// The most vertices that a polygon may have, counting each ring's closing vertex.
+    pub const MAX_VERTICES: usize = 1 << 30;
+
+    /// A polygon of one part: usually a shell followed by its holes.
+    ///
+    /// # Errors
+    /// A coordinate is not finite, or there are more than [`MAX_VERTICES`](Self::MAX_VERTICES).
+    pub fn new<R: AsRef<[[f64; 2]]>>(rings: impl IntoIterator<Item = R>) -> Result<Self, Error> {
+        Self::from_parts([rings])
+    }
+
+    /// A multipolygon: the union of its parts, which may overlap. With no parts it is empty.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn from_parts<P, R>(parts: impl IntoIterator<Item = P>) -> Result<Self, Error>
+    where
+        P: IntoIterator<Item = R>,
+        R: AsRef<[[f64; 2]]>,
+    {
+        let (mut polygon, mut given) = (Self::default(), 0);
+        for rings in parts {
+            let first = polygon.ring_ends.len();
+            let mut part = Part { rings: first..first, lower: [f64::MAX; 2], upper: [f64::MIN; 2] };
+            for ring in rings {
+                polygon.push_ring(&mut part, ring.as_ref(), given)?;
+                given += ring.as_ref().len();
+            }
+            if !part.rings.is_empty() {
+                for i in 0..2 {
+                    polygon.magnitude[i] =
+                        polygon.magnitude[i].max(-part.lower[i]).max(part.upper[i]);
+                }
+                polygon.parts.push(part);
+            }
+        }
+        Ok(polygon)
+    }
+
+    fn push_ring(&mut self, part: &mut Part, ring: &[[f64; 2]], given: usize) -> Result<(), Error> {
+        let Some(first) = ring.first() else { return Ok(()) };
+        let open = ring.len() == 1 || ring.last() != Some(first);
+        if self.vertices.len() + ring.len() + usize::from(open) > Self::MAX_VERTICES {
+            return Err(Error::Limit { what: "vertices", limit: Self::MAX_VERTICES });
+        }
+        let (mut lower, mut upper) = (part.lower, part.upper);
+        for (position, vertex) in ring.iter().enumerate() {
+            check_vertex(given + position, vertex)?;
+            for i in 0..2 {
+                lower[i] = if vertex[i] < lower[i] { vertex[i] } else { lower[i] };
+                upper[i] = if vertex[i] > upper[i] { vertex[i] } else { upper[i] };
+            }
+        }
+        self.vertices.reserve(ring.len() + 1);
+        self.vertices.extend_from_slice(ring);
+        self.vertices.extend(open.then_some(*first));
+        self.ring_ends.push(self.vertices.len() as u32);
+        *part = Part { rings: part.rings.start..self.ring_ends.len(), lower, upper };
+        Ok(())
+    }
+
+    /// The same polygon, closed or open. An open part holds no point of its own rings, so an edge
+    /// that two parts share belongs to neither.
+    #[must_use]
+    pub fn with_boundary(self, boundary: Boundary) -> Self {
+        Self { boundary, ..self }
+    }
+
+    /// The positions in `vertices` of one ring.
+    #[inline(always)]
+    fn ring(&self, ring: usize) -> ops::Range<usize> {
+        let start = if ring == 0 { 0 } else { self.ring_ends[ring - 1] };
+        start as usize..self.ring_ends[ring] as usize
+    }
+
+    fn part_contains(&self, part: &Part, point: [f64; 2]) -> bool {
+        let mut tally = Tally::new(point, false);
+        for ring in part.rings.clone() {
+            for ends in self.vertices[self.ring(ring)].windows(2) {
+                tally.edge(ends[0], ends[1]);
+            }
+        }
+        tally.is_inside(self.boundary)
+    }
+}
+
+impl Range<2> for Polygon {
+    /// Costs time linear in the vertices of the parts whose bounds hold the point.
+    fn contains(&self, point: &[f64; 2]) -> bool {
+        is_finite(point)
+            && self.parts.iter().any(|part| part.bounds(*point) && self.part_contains(part, *point))
+    }
+
+    fn classify(&self, enclosure: &Enclosure<2>) -> Relation {
+        classify_one(PolygonProbe::new(self), enclosure)
+    }
+
+    #[inline]
+    fn drive<S: Search<2>>(&self, search: S) -> S::Output {
+        search.run(PolygonProbe::new(self))
+    }
+}
