@@ -1,0 +1,140 @@
+//! The default builder: Chan's refinement (Optimal Partition Trees, Theorem 3.1) with cheap cuts.
+
+mod cut;
+mod region;
+mod test_set;
+
+use std::array::from_fn;
+
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use slantwise_geometry::Enclosure;
+
+use crate::error::check_leaf_size;
+use crate::pack::pack;
+use crate::{Error, Hierarchy, Tree, check_points, parallel};
+use region::{Item, Region};
+use test_set::TestSet;
+
+/// The default builder: a partition tree after T. M. Chan, *Optimal Partition Trees*.
+///
+/// All cells are refined a layer at a time, in random order, against test hyperplanes whose weights
+/// grow exponentially in the cells that they cross. A cell takes the best of a few median cuts.
+/// Where those fall behind what the cutting lemma promises, it takes a weighted cutting.
+///
+/// A build takes `O(n log n)` time and `O(n)` space. A hyperplane crosses about `L^(1-1/D)` of the
+/// `L` leaves; that bound is measured, not proven, and [`Tree::audit`] measures it on your data.
+/// The tree depends on the points and the options alone, not on the number of threads.
+#[derive(Clone, Debug)]
+pub struct Chan {
+    leaf_size: usize,
+    seed: u64,
+}
+
+impl Default for Chan {
+    fn default() -> Self {
+        Self { leaf_size: 64, seed: 0 }
+    }
+}
+
+/// The weights are brought up to date this many times in a layer. In between, cells are
+/// independent and are refined in parallel.
+const ROUNDS: usize = 8;
+
+impl Chan {
+    /// The most points in a leaf (Theorem 4.2), from 1 to [`MAX_LEAF_SIZE`](crate::MAX_LEAF_SIZE).
+    /// The default is 64; multiples of 64 suit the kernels best.
+    #[must_use]
+    pub fn leaf_size(self, leaf_size: usize) -> Self {
+        Self { leaf_size, ..self }
+    }
+
+    /// The seed of the random choices. It changes the cost of queries slightly, never an answer.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Builds the tree. Any finite points will do: none, equal ones, or ones in a flat.
+    ///
+    /// # Errors
+    /// As for [`check_points`], or the leaf size is outside its limit.
+    pub fn build<const D: usize>(&self, points: &[[f64; D]]) -> Result<Tree<D>, Error> {
+        check_points(points)?;
+        check_leaf_size(self.leaf_size)?;
+        if points.len() <= self.leaf_size {
+            return Ok(pack(points.to_vec(), Hierarchy::new((0..points.len() as u32).collect())?));
+        }
+        parallel::in_pool(|| {
+            let item = |(&point, row)| Item { point, row, key: 0 };
+            let mut items: Vec<Item<D>> = points.iter().zip(0..=u32::MAX).map(item).collect();
+            let mut hierarchy = self.refine(points, &mut items)?;
+            for (row, item) in hierarchy.rows.iter_mut().zip(&items) {
+                *row = item.row;
+            }
+            let ordered = items.iter().map(|item| item.point).collect();
+            drop(items);
+            Ok(pack(ordered, hierarchy))
+        })
+    }
+
+    fn refine<const D: usize>(
+        &self,
+        points: &[[f64; D]],
+        items: &mut [Item<D>],
+    ) -> Result<Hierarchy<D>, Error> {
+        let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
+        let mut hierarchy = Hierarchy::new(vec![0; items.len()])?;
+        let mut tests = TestSet::default();
+        // Cells above this size are split in the coming layer.
+        let mut threshold = items.len();
+        let mut layer = vec![Region::new(items, None)];
+        // By group.
+        let mut enclosures: Vec<Enclosure<D>> = vec![layer[0].enclosure];
+        let mut finished = 0;
+        while !layer.is_empty() {
+            let cells = finished + layer.len();
+            let fresh = tests.draw(cells, points, &layer, &mut rng);
+            tests.admit(fresh, &hierarchy, &enclosures, &mut layer);
+
+            threshold /= 2;
+            let (mut due, waiting): (Vec<_>, Vec<_>) = layer
+                .into_iter()
+                .partition(|region| region.items.len() > threshold + threshold / 3);
+            layer = waiting;
+            due.shuffle(&mut rng);
+            let batch = due.len().div_ceil(ROUNDS).max(8);
+            while !due.is_empty() {
+                tests.reweigh(finished + layer.len() + due.len());
+                let regions = due.drain(due.len().saturating_sub(batch)..);
+                let jobs = regions.map(|region| (region, rng.random())).collect();
+                let refined = parallel::map(jobs, |(mut region, luck): (Region<'_, D>, u64)| {
+                    let conflicts = std::mem::take(&mut region.conflicts);
+                    (
+                        region.group,
+                        region.refine(&conflicts, &tests, self.leaf_size, luck),
+                        conflicts,
+                    )
+                });
+                for (group, parts, conflicts) in refined {
+                    tests.discharge(&conflicts);
+                    let groups =
+                        hierarchy.split(group, parts.iter().map(|part| part.items.len()))?;
+                    for (group, part) in groups.zip(parts) {
+                        tests.charge(&part.conflicts);
+                        enclosures.push(part.enclosure);
+                        if part.items.len() > self.leaf_size {
+                            layer.push(Region { group, ..part });
+                        } else {
+                            finished += 1;
+                        }
+                    }
+                }
+            }
+        }
+        hierarchy.axes =
+            enclosures.iter().map(|enclosure| from_fn(|j| enclosure.axes[j])).collect();
+        Ok(hierarchy)
+    }
+}

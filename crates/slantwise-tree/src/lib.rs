@@ -1,0 +1,27 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod audit;
+mod cell;
+mod chan;
+mod error;
+mod fit;
+mod hierarchy;
+mod layout;
+mod pack;
+mod parallel;
+mod planes;
+mod query;
+mod traverse;
+mod validate;
+mod weights;
+
+pub use audit::{Audit, LayerAudit};
+pub use cell::Cell;
+pub use chan::Chan;
+pub use error::{Error, MAX_LEAF_SIZE, MAX_POINTS, check_points};
+pub use hierarchy::Hierarchy;
+pub use layout::Tree;
+pub use traverse::{Cost, Subset};
+pub use validate::Defect;
+pub use weights::{Max, Min, Semigroup, Weight, Weighted};

@@ -1,0 +1,260 @@
+//! The one traversal, which every query consumes.
+//!
+//! Queries wait on memory, so the search runs breadth first: a node or a leaf is fetched when it is
+//! found to be crossed, and tested only after others that were found before it.
+
+use std::ops::ControlFlow;
+
+use fearless_simd::{mask32x16, prelude::*, u32x16};
+use slantwise_geometry::probe::{
+    FAN_OUT, Kernel, Leaf, Outline, Probe, Search, Verdict, bits, low_bits, prefetch,
+};
+use slantwise_geometry::{Range, Relation};
+use smallvec::SmallVec;
+
+use crate::layout::Node;
+use crate::{Cell, Tree};
+
+/// The work that one query took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The nodes whose children, up to sixteen, were classified.
+    pub nodes_visited: usize,
+    /// The leaves whose points were tested.
+    pub leaves_crossed: usize,
+}
+
+/// One of the disjoint parts that a range's points are found in.
+#[derive(Clone, Copy, Debug)]
+pub enum Subset<'a, const D: usize> {
+    /// A cell that lies wholly in the range.
+    Cell(Cell<'a, D>),
+    /// Some points of a crossed leaf: the positions `start + i` for each set bit `i`.
+    Points {
+        /// The position that bit 0 stands for.
+        start: usize,
+        /// Never zero.
+        mask: u64,
+    },
+}
+
+/// Takes each subset. Behind `dyn`, so that the traversal is compiled once for each kind of range.
+pub(crate) type Sink<'a, 's, const D: usize> = &'s mut dyn FnMut(Subset<'a, D>) -> ControlFlow<()>;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outcome {
+    /// The points found; complete unless the sink stopped the search.
+    pub(crate) count: usize,
+    pub(crate) cost: Cost,
+}
+
+impl<const D: usize> Tree<D> {
+    #[inline]
+    pub(crate) fn search<'a>(
+        &'a self,
+        range: &(impl Range<D> + ?Sized),
+        sink: Option<Sink<'a, '_, D>>,
+    ) -> Outcome {
+        range.drive(Request { tree: self, sink })
+    }
+}
+
+struct Request<'a, 's, const D: usize> {
+    tree: &'a Tree<D>,
+    sink: Option<Sink<'a, 's, D>>,
+}
+
+impl<const D: usize> Search<D> for Request<'_, '_, D> {
+    type Output = Outcome;
+
+    #[inline]
+    fn run<P: Probe<D>>(self, mut probe: P) -> Outcome {
+        let Self { tree, sink } = self;
+        tree.instructions.run(Walk { tree, sink, probe: &mut probe, outcome: Outcome::default() })
+    }
+}
+
+/// How many nodes are fetched ahead of the one being tested.
+const NODES_AHEAD: usize = 4;
+
+/// Room for the leaves that wait to be tested: those of the latest node, and as many before them.
+const WAITING: usize = 2 * FAN_OUT;
+
+struct Walk<'a, 's, 'p, const D: usize, P> {
+    tree: &'a Tree<D>,
+    sink: Option<Sink<'a, 's, D>>,
+    probe: &'p mut P,
+    outcome: Outcome,
+}
+
+impl<const D: usize, P: Probe<D>> Kernel for Walk<'_, '_, '_, D, P> {
+    type Output = Outcome;
+
+    #[inline(always)]
+    fn run<S: Simd>(mut self, simd: S) -> Outcome {
+        let _ = if self.tree.nodes.is_empty() { self.scan(simd) } else { self.descend(simd) };
+        self.outcome
+    }
+}
+
+impl<'a, const D: usize, P: Probe<D>> Walk<'a, '_, '_, D, P> {
+    #[inline(always)]
+    fn scan<S: Simd>(&mut self, simd: S) -> ControlFlow<()> {
+        let state = self.probe.start();
+        for (run, points) in self.tree.points.chunks(64).enumerate() {
+            self.outcome.cost.leaves_crossed += 1;
+            let mask = self.probe.scan(simd, state, points);
+            self.found_points(64 * run, mask & low_bits(points.len()))?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    #[inline(always)]
+    fn descend<S: Simd>(&mut self, simd: S) -> ControlFlow<()> {
+        let (tree, whole) = (self.tree, self.probe.start());
+        let mut nodes: SmallVec<[(u32, P::State); 128]> = SmallVec::new();
+        nodes.push((0, whole));
+        let mut leaves = [(0u32, 0u32, whole); WAITING];
+        let (mut visited, mut fetched, mut tested, mut queued) = (0, 1, 0, 0);
+        loop {
+            let next = nodes.get(visited).copied();
+            let may_wait = if next.is_some() { WAITING - FAN_OUT } else { 0 };
+            while queued - tested > may_wait {
+                let (node, lane, state) = leaves[tested % WAITING];
+                tested += 1;
+                self.test_leaf(simd, &tree.nodes[node as usize], lane as usize, state)?;
+            }
+            let Some((id, state)) = next else { return ControlFlow::Continue(()) };
+            visited += 1;
+            self.outcome.cost.nodes_visited += 1;
+
+            let node = &tree.nodes[id as usize];
+            let verdict = self.probe.classify(simd, state, &node.children, node.live);
+            let mut inside = verdict.inside & node.live;
+            let crossed = verdict.crossed & node.live & !inside;
+            let outlined = node.flats.lanes & verdict.grazed | node.hulls.lanes;
+            for lane in bits(crossed) {
+                let mut state = self.probe.narrow(state, lane);
+                if outlined >> lane & 1 != 0 {
+                    match settle(tree, self.probe, node, lane, verdict, &mut state) {
+                        Relation::Crossed => {}
+                        relation => {
+                            inside |= u16::from(relation == Relation::Inside) << lane;
+                            continue;
+                        }
+                    }
+                }
+                if let Some(below) = node.inner.get(lane) {
+                    nodes.push((below as u32, state));
+                } else {
+                    self.fetch_leaf(node, lane);
+                    leaves[queued % WAITING] = (id, lane as u32, state);
+                    queued += 1;
+                }
+            }
+            while fetched < nodes.len().min(visited + NODES_AHEAD) {
+                prefetch(&tree.nodes[nodes[fetched].0 as usize]);
+                fetched += 1;
+            }
+            self.found_cells(simd, id as usize, node, inside)?;
+        }
+    }
+
+    #[inline(always)]
+    fn fetch_leaf(&self, node: &Node<D>, lane: usize) {
+        let start = node.positions(lane).start;
+        if P::READS_OFFSETS {
+            if let Some(offsets) = self.tree.offsets[start / 32..].first_chunk::<2>() {
+                prefetch(offsets);
+            }
+        } else if let Some(points) = self.tree.points[start..].first_chunk::<64>() {
+            prefetch(points);
+        }
+        if self.sink.is_some()
+            && let Some(rows) = self.tree.rows[start..].first_chunk::<64>()
+        {
+            prefetch(rows);
+        }
+    }
+
+    #[inline(always)]
+    fn test_leaf<S: Simd>(
+        &mut self,
+        simd: S,
+        node: &Node<D>,
+        lane: usize,
+        state: P::State,
+    ) -> ControlFlow<()> {
+        self.outcome.cost.leaves_crossed += 1;
+        let (tree, positions) = (self.tree, node.positions(lane));
+        let mut start = positions.start;
+        while let Some(offsets) = tree.offsets[start / 32..].first_chunk() {
+            let end = positions.end.min(start / 32 * 32 + 64);
+            let leaf =
+                Leaf::new(&node.children, lane, offsets, start % 32, &tree.points[start..end]);
+            let mask = self.probe.select(simd, state, &leaf);
+            self.found_points(start, mask & leaf.live())?;
+            if end == positions.end {
+                break;
+            }
+            start = end;
+        }
+        ControlFlow::Continue(())
+    }
+
+    #[inline(always)]
+    fn found_points(&mut self, start: usize, mask: u64) -> ControlFlow<()> {
+        self.outcome.count += mask.count_ones() as usize;
+        match &mut self.sink {
+            Some(sink) if mask != 0 => sink(Subset::Points { start, mask }),
+            _ => ControlFlow::Continue(()),
+        }
+    }
+
+    #[inline(always)]
+    fn found_cells<S: Simd>(
+        &mut self,
+        simd: S,
+        id: usize,
+        node: &Node<D>,
+        lanes: u16,
+    ) -> ControlFlow<()> {
+        let sizes = u32x16::from_slice(simd, &node.bounds[1..])
+            - u32x16::from_slice(simd, &node.bounds[..FAN_OUT]);
+        let chosen =
+            mask32x16::from_bitmask(simd, lanes.into()).select(sizes, u32x16::splat(simd, 0));
+        self.outcome.count += chosen.reduce_sum() as usize;
+        if let Some(sink) = &mut self.sink {
+            for lane in bits(lanes) {
+                sink(Subset::Cell(Cell::new(self.tree, id, lane)))?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+/// The exact second look at a crossed cell: by the flat of its points, then by its builder's cell.
+#[inline(never)]
+fn settle<const D: usize, P: Probe<D>>(
+    tree: &Tree<D>,
+    probe: &mut P,
+    node: &Node<D>,
+    lane: usize,
+    verdict: Verdict,
+    state: &mut P::State,
+) -> Relation {
+    let flat = node.flats.get(lane).filter(|_| verdict.grazed >> lane & 1 != 0);
+    let relation = match flat.map(|entry| tree.flat(entry)) {
+        Some(Outline::Hull([only])) if probe.contains(only) => Relation::Inside,
+        Some(Outline::Hull([_])) => Relation::Outside,
+        Some(outline) => probe.settle(state, outline),
+        None => Relation::Crossed,
+    };
+    match (relation, node.hulls.get(lane)) {
+        (Relation::Crossed, Some(entry)) => {
+            probe.settle(state, Outline::Hull(tree.hulls.get(entry)))
+        }
+        _ => relation,
+    }
+}

@@ -1,0 +1,53 @@
+//! The number types that points may be given in.
+
+use std::borrow::Cow;
+
+use crate::TreeError;
+
+/// A number type whose values become `f64` without rounding, or are refused.
+pub trait Coordinate: Copy {
+    /// The same number as an `f64`, if there is one.
+    fn to_exact_f64(self) -> Option<f64>;
+
+    /// All points as `f64`; borrowed where they are that already.
+    ///
+    /// # Errors
+    /// The first coordinate that `f64` cannot hold.
+    fn convert<const D: usize>(points: &[[Self; D]]) -> Result<Cow<'_, [[f64; D]]>, TreeError> {
+        let mut converted = vec![[0.0; D]; points.len()];
+        for (row, (point, exact)) in points.iter().zip(&mut converted).enumerate() {
+            for axis in 0..D {
+                exact[axis] = point[axis].to_exact_f64().ok_or(TreeError::Inexact { row, axis })?;
+            }
+        }
+        Ok(Cow::Owned(converted))
+    }
+}
+
+impl Coordinate for f64 {
+    fn to_exact_f64(self) -> Option<f64> {
+        Some(self)
+    }
+
+    fn convert<const D: usize>(points: &[[f64; D]]) -> Result<Cow<'_, [[f64; D]]>, TreeError> {
+        Ok(Cow::Borrowed(points))
+    }
+}
+
+impl Coordinate for f32 {
+    fn to_exact_f64(self) -> Option<f64> {
+        Some(self.into())
+    }
+}
+
+macro_rules! integers {
+    ($($integer:ty)*) => {$(
+        impl Coordinate for $integer {
+            fn to_exact_f64(self) -> Option<f64> {
+                Some(self as f64).filter(|&value| value as i128 == self as i128)
+            }
+        }
+    )*};
+}
+
+integers!(i8 i16 i32 i64 isize u8 u16 u32 u64 usize);

@@ -1,0 +1,18 @@
+//! One error type for everything that the facade offers.
+
+use crate::{Method, ShapeError, TreeError};
+
+/// Any error of this library. The errors of its parts convert into it with `?`.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A range could not be made.
+    #[error(transparent)]
+    Shape(#[from] ShapeError),
+    /// The points, the weights or the options of a build were refused.
+    #[error(transparent)]
+    Tree(#[from] TreeError),
+    /// A name is not that of a [`Method`].
+    #[error("there is no method `{0}`; the methods are {names}", names = Method::names())]
+    UnknownMethod(String),
+}

@@ -1,0 +1,111 @@
+//! The index over points, and its options.
+
+use std::ops::Deref;
+
+use slantwise_tree::Chan;
+
+use crate::{Coordinate, Error, InstructionSet, Method, Tree};
+
+/// An index over points in 1 to 8 dimensions. Its queries are those of [`Tree`], which it
+/// dereferences to. Results are rows: positions in the input.
+#[derive(Clone, Debug)]
+pub struct PointIndex<const D: usize> {
+    tree: Tree<D>,
+    method: Method,
+}
+
+impl<const D: usize> PointIndex<D> {
+    /// Indexes a copy of the points with the default options, in `O(n log n)` time.
+    ///
+    /// # Errors
+    /// A coordinate is not finite or is an integer that `f64` cannot hold, or the dimension or the
+    /// number of points is outside its limit.
+    pub fn new<T: Coordinate>(points: &[[T; D]]) -> Result<Self, Error> {
+        Self::builder().build(points)
+    }
+
+    /// The default options, to be changed before building.
+    ///
+    /// ```
+    /// use slantwise::{Method, PointIndex};
+    ///
+    /// let index = PointIndex::builder().method(Method::Chan).seed(7).build(&[[1, 2], [3, 4]])?;
+    /// assert_eq!(index.len(), 2);
+    /// # Ok::<(), slantwise::Error>(())
+    /// ```
+    pub fn builder() -> PointIndexBuilder<D> {
+        PointIndexBuilder::default()
+    }
+
+    /// The method that built the index; never [`Method::Auto`].
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The tree alone.
+    pub fn into_tree(self) -> Tree<D> {
+        self.tree
+    }
+}
+
+impl<const D: usize> Deref for PointIndex<D> {
+    type Target = Tree<D>;
+
+    fn deref(&self) -> &Tree<D> {
+        &self.tree
+    }
+}
+
+/// The options of a [`PointIndex`]. None of them changes an answer.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct PointIndexBuilder<const D: usize> {
+    method: Method,
+    seed: u64,
+    leaf_size: Option<usize>,
+    instructions: InstructionSet,
+}
+
+impl<const D: usize> PointIndexBuilder<D> {
+    /// How the points are grouped.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// The seed of a method's random choices; 0 by default. The same seed gives the same index on
+    /// any number of threads.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The most points in a leaf, from 1 to [`MAX_LEAF_SIZE`](crate::MAX_LEAF_SIZE).
+    pub fn leaf_size(self, leaf_size: usize) -> Self {
+        Self { leaf_size: Some(leaf_size), ..self }
+    }
+
+    /// The vector instructions that queries use; the processor's best by default.
+    pub fn instructions(self, instructions: InstructionSet) -> Self {
+        Self { instructions, ..self }
+    }
+
+    /// Indexes a copy of the points.
+    ///
+    /// # Errors
+    /// As for [`PointIndex::new`], or the leaf size is outside its limit.
+    pub fn build<T: Coordinate>(&self, points: &[[T; D]]) -> Result<PointIndex<D>, Error> {
+        self.build_exact(&T::convert(points)?)
+    }
+
+    fn build_exact(&self, points: &[[f64; D]]) -> Result<PointIndex<D>, Error> {
+        let method = if self.method == Method::Auto { Method::Chan } else { self.method };
+        let leaf_size = self.leaf_size.unwrap_or(64);
+        let mut tree = match method {
+            Method::Auto | Method::Chan => {
+                Chan::default().seed(self.seed).leaf_size(leaf_size).build(points)?
+            }
+            Method::Scan => Tree::scan(points)?,
+        };
+        tree.set_instructions(self.instructions);
+        Ok(PointIndex { tree, method })
+    }
+}

@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod coordinate;
+mod error;
+mod index;
+mod method;
+
+pub use coordinate::Coordinate;
+pub use error::Error;
+pub use index::{PointIndex, PointIndexBuilder};
+pub use method::Method;
+pub use slantwise_exact::{Dyadic, Sign};
+pub use slantwise_geometry::probe::{self, InstructionSet};
+pub use slantwise_geometry::{
+    AxisBox, Boundary, Enclosure, Error as ShapeError, Halfspace, Hyperplane, MAX_DIMENSION,
+    Polygon, Polytope, Range, Relation, Simplex,
+};
+pub use slantwise_tree::{
+    Audit, Cell, Cost, Defect, Error as TreeError, Hierarchy, LayerAudit, MAX_LEAF_SIZE,
+    MAX_POINTS, Max, Min, Semigroup, Subset, Tree, Weight, Weighted,
+};

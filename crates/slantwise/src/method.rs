@@ -1,0 +1,52 @@
+//! The ways to build an index.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::Error;
+
+/// How an index groups its points. The method changes the cost of a query, never its answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// The method that measures fastest for such data: `Chan`.
+    #[default]
+    Auto,
+    /// Chan's partition tree, with cheap cuts and slanted boxes.
+    Chan,
+    /// No tree: every query tests every point, with the vector kernels.
+    Scan,
+}
+
+impl Method {
+    /// Every method.
+    pub const ALL: &[Self] = &[Self::Auto, Self::Chan, Self::Scan];
+
+    /// The name that [`FromStr`] reads, as on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Chan => "chan",
+            Self::Scan => "scan",
+        }
+    }
+
+    pub(crate) fn names() -> String {
+        Self::ALL.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = Self::ALL.iter().find(|method| method.name().eq_ignore_ascii_case(name));
+        found.copied().ok_or_else(|| Error::UnknownMethod(name.to_owned()))
+    }
+}
