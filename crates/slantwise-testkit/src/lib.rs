@@ -4,6 +4,7 @@
 //! - [`queries`] makes plain-data [`Query`] values whose boundaries pass through the points.
 //! - The [`oracle`] answers them in rational arithmetic, and shares no code with the product's predicates.
 //! - A [`Suite`] runs all of that against anything that implements [`Index`].
+//! - With the feature `geometry`, `Query::to_range` gives the product's range for a query.
 //!
 //! This is test code: it panics on input that is not finite.
 //!
@@ -22,9 +23,13 @@ mod families;
 pub mod oracle;
 mod query;
 mod random;
+#[cfg(feature = "geometry")]
+mod ranges;
 mod ties;
 
 pub use conformance::{Cost, Failure, Index, Suite};
 pub use families::{AWKWARD, HARD, awkward, awkward_family, flat, hard, hard_family};
 pub use query::{Halfspace, Query};
+#[cfg(feature = "geometry")]
+pub use ranges::QueryRange;
 pub use ties::{halfspaces_through, queries};

@@ -3,3 +3,5 @@
 mod conformance;
 mod generators;
 mod oracle;
+#[cfg(feature = "geometry")]
+mod ranges;
