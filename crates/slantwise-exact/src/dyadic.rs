@@ -158,6 +158,18 @@ impl Dyadic {
         })
     }
 
+    /// `mantissa * 2^shift`. For the workspace's own crates: the integer type may change.
+    #[doc(hidden)]
+    pub fn from_parts(mantissa: IBig, shift: i64) -> Self {
+        Self::normalized(mantissa, shift)
+    }
+
+    /// The inverse of `from_parts`, with the mantissa odd or zero.
+    #[doc(hidden)]
+    pub fn parts(&self) -> (&IBig, i64) {
+        (&self.mantissa, self.shift)
+    }
+
     fn magnitude(&self) -> UBig {
         (&self.mantissa).unsigned_abs()
     }

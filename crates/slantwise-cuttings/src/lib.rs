@@ -1,0 +1,26 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod arrangement;
+mod cell;
+pub mod check;
+mod cutting;
+pub mod duality;
+mod error;
+mod hierarchy;
+mod kernel;
+mod level;
+mod refine;
+mod scene;
+pub mod test_set;
+
+pub use arrangement::{Arrangement, Face};
+pub use cell::{Cell, Piece, Vertex};
+pub use cutting::{Cutting, CuttingBuilder};
+pub use error::Error;
+pub use hierarchy::{HierarchicalCutting, Layer};
+pub use level::{Level, MAX_LEVEL_LINES};
+pub use refine::{Construction, MAX_CELLS, MAX_R};
+pub use scene::Scene;
+pub use slantwise_exact::Sign;
+pub use slantwise_geometry::Hyperplane;

@@ -1,0 +1,193 @@
+//! Cutting by the canonical triangulation of an arrangement of chosen hyperplanes.
+//!
+//! With random choices this is the construction of Chazelle and Friedman that proves Chan's Lemma 2.3: triangulate the
+//! arrangement of a sample of `O(r)` hyperplanes, then triangulate that of a further sample inside each simplex that is still
+//! too heavy. A face stops being divided as soon as its own triangulation is light enough.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use super::{Fragment, Outline, Refinement, Stage};
+use crate::kernel::{Polytope, Simplex};
+
+/// The first sample has this many hyperplanes for each unit of `r` and each dimension.
+const OVERSAMPLING: u64 = 2;
+
+/// A face of the arrangement so far.
+struct Face {
+    node: usize,
+    polytope: Polytope,
+    /// The weighted hyperplanes that cross its parent.
+    candidates: Vec<(u32, u64)>,
+    points: Vec<u32>,
+    /// In the first round, the sample's hyperplanes that may cross it, the next one last.
+    sample: Option<Vec<u32>>,
+}
+
+struct Work<'a> {
+    stage: Stage<'a>,
+    share: u64,
+    /// How many more simplices may be made.
+    room: usize,
+    /// Without a generator, a face is cut by the median hyperplane on the heaviest edge of its heaviest simplex.
+    random: Option<&'a mut ChaCha8Rng>,
+    outline: Outline,
+    faces: Vec<Face>,
+    leaves: Vec<(usize, Fragment)>,
+}
+
+/// A cutting with no cell heavier than `share`. `None` if it needs more than `most` simplices, counting those without points.
+pub(super) fn triangulate<'a>(
+    stage: Stage<'a>,
+    roots: &[Fragment],
+    share: u64,
+    most: usize,
+    random: Option<&'a mut ChaCha8Rng>,
+) -> Option<Refinement> {
+    let mut work = Work {
+        stage,
+        share,
+        room: most,
+        random,
+        outline: Outline::new(),
+        faces: Vec::new(),
+        leaves: Vec::new(),
+    };
+    for root in roots {
+        let sample = work.random.as_deref_mut().map(|random| first_sample(root, share, random));
+        work.admit(0, root.clone(), sample)?;
+    }
+    while let Some(face) = work.faces.pop() {
+        work.refine(face)?;
+    }
+    Some(Refinement::new(work.outline, work.leaves))
+}
+
+/// Takes each hyperplane with a probability proportional to its weight, in random order.
+fn first_sample(root: &Fragment, share: u64, random: &mut ChaCha8Rng) -> Vec<u32> {
+    let rate = (OVERSAMPLING * root.simplex.vertices().len() as u64) as f64 / share.max(1) as f64;
+    let arrivals = root.weighted().map(|(id, weight)| (random.random::<f64>() / weight as f64, id));
+    let mut sample: Vec<_> = arrivals.filter(|&(time, _)| time < rate).collect();
+    sample.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sample.into_iter().map(|(_, id)| id).collect()
+}
+
+fn draw(weighted: &[(u32, u64)], random: &mut ChaCha8Rng) -> Option<u32> {
+    let mut left = random.random_range(0..weighted.iter().map(|&(_, weight)| weight).sum::<u64>());
+    weighted.iter().find_map(|&(id, weight)| {
+        let found = left < weight;
+        left = left.wrapping_sub(weight);
+        found.then_some(id)
+    })
+}
+
+impl Work<'_> {
+    /// Makes a simplex a cell if it is light, and else a face to divide.
+    fn admit(&mut self, parent: usize, fragment: Fragment, sample: Option<Vec<u32>>) -> Option<()> {
+        if !self.stage.keeps(&fragment.points) {
+            self.room = self.room.checked_sub(1)?;
+            return Some(());
+        }
+        let node = self.outline.add(parent, None);
+        let cell = if fragment.weight() <= self.share {
+            fragment
+        } else if let Some(point) = self.stage.collapse(&fragment.points) {
+            point
+        } else {
+            let (polytope, candidates) =
+                (Polytope::new(&fragment.simplex), fragment.weighted().collect());
+            self.faces.push(Face { node, polytope, candidates, points: fragment.points, sample });
+            return Some(());
+        };
+        self.room = self.room.checked_sub(1)?;
+        self.leaves.push((node, cell));
+        Some(())
+    }
+
+    fn refine(&mut self, mut face: Face) -> Option<()> {
+        let stage = self.stage;
+        let count = face.polytope.vertices().len();
+        let mut sides = Vec::new();
+        face.candidates.retain(|&(id, _)| {
+            let start = sides.len();
+            sides.extend(face.polytope.sides(stage.hyperplane(id)));
+            let crosses = sides[start..].iter().any(|side| side.is_lt())
+                && sides[start..].iter().any(|side| side.is_gt());
+            sides.truncate(if crosses { start + count } else { start });
+            crosses
+        });
+        if let Some(sample) = &mut face.sample {
+            sample.retain(|id| face.candidates.binary_search_by_key(id, |&(id, _)| id).is_ok());
+        }
+        let weight = |corners: &Vec<usize>| -> u64 {
+            let crosses = |sides: &[std::cmp::Ordering]| {
+                corners.iter().any(|&k| sides[k].is_lt())
+                    && corners.iter().any(|&k| sides[k].is_gt())
+            };
+            sides
+                .chunks(count)
+                .zip(&face.candidates)
+                .filter(|(sides, _)| crosses(sides))
+                .map(|(_, &(_, weight))| weight)
+                .sum()
+        };
+        let simplices = face.polytope.triangulation(self.room)?;
+        let (heaviest, corners) =
+            simplices.iter().map(|corners| (weight(corners), corners)).max()?;
+        let hyperplane = match (&mut face.sample, &mut self.random) {
+            _ if heaviest <= self.share => None,
+            (Some(sample), _) => sample.pop(),
+            (None, Some(random)) => draw(&face.candidates, random),
+            (None, None) => {
+                let fragment = stage.fragment(
+                    face.polytope.simplex(corners),
+                    face.candidates.iter().copied(),
+                    Vec::new(),
+                );
+                Some(stage.median(&fragment, fragment.edges_by_weight()[0]).hyperplane)
+            }
+        };
+        match hyperplane {
+            Some(hyperplane) => self.divide(face, hyperplane),
+            None => simplices
+                .iter()
+                .try_for_each(|corners| self.emit(face.polytope.simplex(corners), &mut face)),
+        }
+    }
+
+    fn emit(&mut self, simplex: Simplex, face: &mut Face) -> Option<()> {
+        let points: Vec<u32> =
+            face.points.extract_if(.., |id| simplex.contains(&self.stage.site(*id))).collect();
+        let candidates = if self.stage.keeps(&points) { &face.candidates[..] } else { &[] };
+        self.admit(
+            face.node,
+            self.stage.fragment(simplex, candidates.iter().copied(), points),
+            None,
+        )
+    }
+
+    fn divide(&mut self, face: Face, hyperplane: u32) -> Option<()> {
+        let wall = self.stage.hyperplane(hyperplane);
+        let [below, above] = face.polytope.split(wall).ok()?;
+        let [points_above, points_below] = self.stage.distribute(&face.points, wall, usize::MAX);
+        for (polytope, points, wall) in
+            [(below, points_below, wall.negated()), (above, points_above, wall.clone())]
+        {
+            if self.stage.keeps(&points) {
+                let node = self.outline.add(face.node, Some(Arc::new(wall)));
+                self.faces.push(Face {
+                    node,
+                    polytope,
+                    candidates: face.candidates.clone(),
+                    points,
+                    sample: face.sample.clone(),
+                });
+            } else {
+                self.room = self.room.checked_sub(1)?;
+            }
+        }
+        Some(())
+    }
+}
