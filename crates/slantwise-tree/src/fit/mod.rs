@@ -112,12 +112,13 @@ pub(crate) fn enclose<const D: usize>(points: &[impl Located<D>], axes: &Axes<D>
     if is_upright(axes) {
         return upright;
     }
-    let (frame, origin) = (Frame::new(axes), upright.centre);
+    // The origin is one of the points: the middle of the upright box may be far from a thin cell.
+    let (frame, origin) = (Frame::new(axes), *points[0].point());
     let extent = Extent::of(points.iter().map(|point| frame.locate(&origin, point.point())));
     let (middle, mut scales) = (extent.middle(), extent.half_widths());
     // Moving and scaling the frame rounds it. In a frame with nearly parallel axes that moves the
     // coordinates a long way, so leave room for it.
-    let blur = from_fn(|i| 2.0 * f64::EPSILON * (origin[i].abs() + upright.axes[i][i]) + SHORTEST);
+    let blur = from_fn(|i| 2.0 * f64::EPSILON * (origin[i].abs() + 2.0 * upright.axes[i][i]) + SHORTEST);
     for (scale, room) in scales.iter_mut().zip(frame.spread_of(&blur)) {
         *scale += room;
     }
