@@ -1,0 +1,3 @@
+//! The rivals written here are right, and no weaker than they should be.
+
+mod rivals;
