@@ -2,8 +2,8 @@
 
 use slantwise_exact::Sign;
 
-use crate::Enclosure;
 use crate::probe::{Plain, Search};
+use crate::{Enclosure, Halfspace};
 
 /// Where a group of points lies, as far as a range can tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,6 +77,12 @@ pub trait Range<const D: usize> {
     fn drive<S: Search<D>>(&self, search: S) -> S::Output {
         search.run(Plain::new(&|point| self.contains(point), &|enclosure| self.classify(enclosure)))
     }
+
+    /// The range as one halfspace, if it is one. Some indexes have a faster search for those. A type
+    /// that wraps other ranges should forward it.
+    fn as_halfspace(&self) -> Option<&Halfspace<D>> {
+        None
+    }
 }
 
 impl<const D: usize, R: Range<D> + ?Sized> Range<D> for &R {
@@ -90,5 +96,9 @@ impl<const D: usize, R: Range<D> + ?Sized> Range<D> for &R {
 
     fn drive<S: Search<D>>(&self, search: S) -> S::Output {
         (**self).drive(search)
+    }
+
+    fn as_halfspace(&self) -> Option<&Halfspace<D>> {
+        (**self).as_halfspace()
     }
 }

@@ -93,6 +93,10 @@ macro_rules! implement_range {
             fn drive<S: Search<$dimension>>(&self, search: S) -> S::Output {
                 forward!(self.drive(search) $(, $Other)?)
             }
+
+            fn as_halfspace(&self) -> Option<&ProductHalfspace<$dimension>> {
+                if let Shape::Halfspace(halfspace) = &self.0 { Some(halfspace) } else { None }
+            }
         }
     )*};
 }

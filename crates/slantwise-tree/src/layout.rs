@@ -5,8 +5,8 @@ use std::{fmt, ops};
 use slantwise_geometry::probe::{Children, FAN_OUT, InstructionSet, Offsets, Outline, bits};
 
 /// Up to sixteen cells with a common parent. Node 0 holds the top layer; nodes are stored breadth
-/// first.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// first. Index files hold nodes as they lie here, so a change is a new version of that format.
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::AnyBitPattern)]
 #[repr(C, align(64))]
 pub(crate) struct Node<const D: usize> {
     pub(crate) children: Children<D>,
@@ -29,7 +29,7 @@ impl<const D: usize> Node<D> {
 }
 
 /// Consecutive entries of some table, for some of a node's lanes.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::AnyBitPattern)]
 #[repr(C)]
 pub(crate) struct Sparse {
     pub(crate) first: u32,
@@ -52,8 +52,8 @@ impl Sparse {
 /// Many short lists of points.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Lists<const D: usize> {
-    ends: Vec<usize>,
-    points: Vec<[f64; D]>,
+    pub(crate) ends: Vec<u64>,
+    pub(crate) points: Vec<[f64; D]>,
 }
 
 impl<const D: usize> Lists<D> {
@@ -63,11 +63,16 @@ impl<const D: usize> Lists<D> {
 
     pub(crate) fn push(&mut self, points: &[[f64; D]]) {
         self.points.extend_from_slice(points);
-        self.ends.push(self.points.len());
+        self.ends.push(self.points.len() as u64);
     }
 
     pub(crate) fn get(&self, entry: usize) -> &[[f64; D]] {
-        &self.points[entry.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[entry]]
+        self.view().get(entry)
+    }
+
+    #[inline(always)]
+    pub(crate) fn view(&self) -> ListsView<'_, D> {
+        ListsView { ends: &self.ends, points: &self.points }
     }
 
     pub(crate) fn shrink_to_fit(&mut self) {
@@ -78,6 +83,39 @@ impl<const D: usize> Lists<D> {
     fn bytes(&self) -> usize {
         size_of_val(&*self.ends) + size_of_val(&*self.points)
     }
+}
+
+/// [`Lists`], borrowed.
+#[derive(Clone, Copy)]
+pub(crate) struct ListsView<'a, const D: usize> {
+    pub(crate) ends: &'a [u64],
+    pub(crate) points: &'a [[f64; D]],
+}
+
+impl<'a, const D: usize> ListsView<'a, D> {
+    pub(crate) fn get(self, entry: usize) -> &'a [[f64; D]] {
+        let start = entry.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.points[start as usize..self.ends[entry] as usize]
+    }
+
+    /// The outline of a cell whose points lie in a flat.
+    pub(crate) fn flat(self, entry: usize) -> Outline<'a, D> {
+        match self.get(entry) {
+            ends @ ([_] | [_, _]) => Outline::Hull(ends),
+            points => Outline::Flat(points),
+        }
+    }
+}
+
+/// The arrays of a [`Tree`], borrowed from one or from a file: all that the traversal reads.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a, const D: usize> {
+    pub(crate) points: &'a [[f64; D]],
+    pub(crate) rows: &'a [u32],
+    pub(crate) nodes: &'a [Node<D>],
+    pub(crate) offsets: &'a [Offsets<D>],
+    pub(crate) flats: ListsView<'a, D>,
+    pub(crate) hulls: ListsView<'a, D>,
 }
 
 /// A static partition tree over points in `D` dimensions.
@@ -157,9 +195,18 @@ impl<const D: usize> Tree<D> {
 
     /// The outline of a cell whose points lie in a flat.
     pub(crate) fn flat(&self, entry: usize) -> Outline<'_, D> {
-        match self.flats.get(entry) {
-            ends @ ([_] | [_, _]) => Outline::Hull(ends),
-            points => Outline::Flat(points),
+        self.flats.view().flat(entry)
+    }
+
+    #[inline(always)]
+    pub(crate) fn view(&self) -> View<'_, D> {
+        View {
+            points: &self.points,
+            rows: &self.rows,
+            nodes: &self.nodes,
+            offsets: &self.offsets,
+            flats: self.flats.view(),
+            hulls: self.hulls.view(),
         }
     }
 }

@@ -12,6 +12,7 @@ mod pack;
 mod parallel;
 mod planes;
 mod query;
+pub mod stored;
 mod traverse;
 mod validate;
 mod weights;

@@ -7,12 +7,14 @@ use std::ops::ControlFlow;
 
 use fearless_simd::{mask32x16, prelude::*, u32x16};
 use slantwise_geometry::probe::{
-    FAN_OUT, Kernel, Leaf, Outline, Probe, Search, Verdict, bits, low_bits, prefetch,
+    FAN_OUT, InstructionSet, Kernel, Leaf, Outline, Probe, Search, Verdict, bits, low_bits,
+    prefetch,
 };
 use slantwise_geometry::{Range, Relation};
 use smallvec::SmallVec;
 
-use crate::layout::Node;
+use crate::layout::{Node, View};
+use crate::stored::Reader;
 use crate::{Cell, Tree};
 
 /// The work that one query took.
@@ -56,13 +58,23 @@ impl<const D: usize> Tree<D> {
         range: &(impl Range<D> + ?Sized),
         sink: Option<Sink<'a, '_, D>>,
     ) -> Outcome {
-        range.drive(Request { tree: self, sink })
+        let audience = sink.map_or(Audience::Nobody, |sink| Audience::Sink(self, sink));
+        range.drive(Request { tree: &self.view(), instructions: self.instructions, audience })
     }
 }
 
-struct Request<'a, 's, const D: usize> {
-    tree: &'a Tree<D>,
-    sink: Option<Sink<'a, 's, D>>,
+/// Who is told of a search's progress.
+pub(crate) enum Audience<'a, 's, const D: usize> {
+    Nobody,
+    Sink(&'a Tree<D>, Sink<'a, 's, D>),
+    /// With whether it wants the points of crossed leaves.
+    Reader(&'s mut dyn Reader, bool),
+}
+
+pub(crate) struct Request<'a, 's, const D: usize> {
+    pub(crate) tree: &'s View<'s, D>,
+    pub(crate) instructions: InstructionSet,
+    pub(crate) audience: Audience<'a, 's, D>,
 }
 
 impl<const D: usize> Search<D> for Request<'_, '_, D> {
@@ -70,8 +82,8 @@ impl<const D: usize> Search<D> for Request<'_, '_, D> {
 
     #[inline]
     fn run<P: Probe<D>>(self, mut probe: P) -> Outcome {
-        let Self { tree, sink } = self;
-        tree.instructions.run(Walk { tree, sink, probe: &mut probe, outcome: Outcome::default() })
+        let Self { tree, instructions, audience } = self;
+        instructions.run(Walk { tree, audience, probe: &mut probe, outcome: Outcome::default() })
     }
 }
 
@@ -82,8 +94,8 @@ const NODES_AHEAD: usize = 4;
 const WAITING: usize = 2 * FAN_OUT;
 
 struct Walk<'a, 's, 'p, const D: usize, P> {
-    tree: &'a Tree<D>,
-    sink: Option<Sink<'a, 's, D>>,
+    tree: &'s View<'s, D>,
+    audience: Audience<'a, 's, D>,
     probe: &'p mut P,
     outcome: Outcome,
 }
@@ -98,7 +110,7 @@ impl<const D: usize, P: Probe<D>> Kernel for Walk<'_, '_, '_, D, P> {
     }
 }
 
-impl<'a, const D: usize, P: Probe<D>> Walk<'a, '_, '_, D, P> {
+impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
     #[inline(always)]
     fn scan<S: Simd>(&mut self, simd: S) -> ControlFlow<()> {
         let state = self.probe.start();
@@ -134,6 +146,12 @@ impl<'a, const D: usize, P: Probe<D>> Walk<'a, '_, '_, D, P> {
             let mut inside = verdict.inside & node.live;
             let crossed = verdict.crossed & node.live & !inside;
             let outlined = node.flats.lanes & verdict.grazed | node.hulls.lanes;
+            if crossed & outlined != 0
+                && let Audience::Reader(reader, _) = &mut self.audience
+            {
+                reader.outlines(id as usize, crossed & outlined)?;
+            }
+            let mut entered = crossed;
             for lane in bits(crossed) {
                 let mut state = self.probe.narrow(state, lane);
                 if outlined >> lane & 1 != 0 {
@@ -141,6 +159,7 @@ impl<'a, const D: usize, P: Probe<D>> Walk<'a, '_, '_, D, P> {
                         Relation::Crossed => {}
                         relation => {
                             inside |= u16::from(relation == Relation::Inside) << lane;
+                            entered &= !(1 << lane);
                             continue;
                         }
                     }
@@ -157,7 +176,7 @@ impl<'a, const D: usize, P: Probe<D>> Walk<'a, '_, '_, D, P> {
                 prefetch(&tree.nodes[nodes[fetched].0 as usize]);
                 fetched += 1;
             }
-            self.found_cells(simd, id as usize, node, inside)?;
+            self.found_cells(simd, id as usize, node, inside, entered)?;
         }
     }
 
@@ -171,7 +190,7 @@ impl<'a, const D: usize, P: Probe<D>> Walk<'a, '_, '_, D, P> {
         } else if let Some(points) = self.tree.points[start..].first_chunk::<64>() {
             prefetch(points);
         }
-        if self.sink.is_some()
+        if matches!(self.audience, Audience::Sink(..) | Audience::Reader(_, true))
             && let Some(rows) = self.tree.rows[start..].first_chunk::<64>()
         {
             prefetch(rows);
@@ -206,8 +225,9 @@ impl<'a, const D: usize, P: Probe<D>> Walk<'a, '_, '_, D, P> {
     #[inline(always)]
     fn found_points(&mut self, start: usize, mask: u64) -> ControlFlow<()> {
         self.outcome.count += mask.count_ones() as usize;
-        match &mut self.sink {
-            Some(sink) if mask != 0 => sink(Subset::Points { start, mask }),
+        match &mut self.audience {
+            Audience::Sink(_, sink) if mask != 0 => sink(Subset::Points { start, mask }),
+            Audience::Reader(reader, true) if mask != 0 => reader.points(start, mask),
             _ => ControlFlow::Continue(()),
         }
     }
@@ -219,16 +239,21 @@ impl<'a, const D: usize, P: Probe<D>> Walk<'a, '_, '_, D, P> {
         id: usize,
         node: &Node<D>,
         lanes: u16,
+        entered: u16,
     ) -> ControlFlow<()> {
         let sizes = u32x16::from_slice(simd, &node.bounds[1..])
             - u32x16::from_slice(simd, &node.bounds[..FAN_OUT]);
         let chosen =
             mask32x16::from_bitmask(simd, lanes.into()).select(sizes, u32x16::splat(simd, 0));
         self.outcome.count += chosen.reduce_sum() as usize;
-        if let Some(sink) = &mut self.sink {
-            for lane in bits(lanes) {
-                sink(Subset::Cell(Cell::new(self.tree, id, lane)))?;
+        match &mut self.audience {
+            Audience::Nobody => {}
+            Audience::Sink(tree, sink) => {
+                for lane in bits(lanes) {
+                    sink(Subset::Cell(Cell::new(tree, id, lane)))?;
+                }
             }
+            Audience::Reader(reader, _) => reader.cells(id, lanes, entered)?,
         }
         ControlFlow::Continue(())
     }
@@ -237,7 +262,7 @@ impl<'a, const D: usize, P: Probe<D>> Walk<'a, '_, '_, D, P> {
 /// The exact second look at a crossed cell: by the flat of its points, then by its builder's cell.
 #[inline(never)]
 fn settle<const D: usize, P: Probe<D>>(
-    tree: &Tree<D>,
+    tree: &View<'_, D>,
     probe: &mut P,
     node: &Node<D>,
     lane: usize,
@@ -245,7 +270,7 @@ fn settle<const D: usize, P: Probe<D>>(
     state: &mut P::State,
 ) -> Relation {
     let flat = node.flats.get(lane).filter(|_| verdict.grazed >> lane & 1 != 0);
-    let relation = match flat.map(|entry| tree.flat(entry)) {
+    let relation = match flat.map(|entry| tree.flats.flat(entry)) {
         Some(Outline::Hull([only])) if probe.contains(only) => Relation::Inside,
         Some(Outline::Hull([_])) => Relation::Outside,
         Some(outline) => probe.settle(state, outline),

@@ -10,7 +10,7 @@ pub const FAN_OUT: usize = 16;
 
 /// The enclosures of a node's children, one a lane. They share one slack, the largest of theirs,
 /// so that a kernel bounds its error once for all sixteen.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, bytemuck::AnyBitPattern)]
 #[repr(C)]
 pub struct Children<const D: usize> {
     centre: [[f64; FAN_OUT]; D],
@@ -56,6 +56,12 @@ impl<const D: usize> Children<D> {
     #[inline(always)]
     pub fn axis<S: Simd>(&self, simd: S, j: usize, i: usize) -> Lanes<S> {
         Lanes::load(simd, &self.axes[j][i])
+    }
+
+    /// Every number, in the order of the memory layout.
+    pub fn numbers(&self) -> impl Iterator<Item = &f64> {
+        let axes = self.axes.as_flattened().as_flattened();
+        self.centre.as_flattened().iter().chain(axes).chain(&self.slack)
     }
 
     /// The shared slack.

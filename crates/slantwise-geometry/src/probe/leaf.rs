@@ -9,7 +9,7 @@ use crate::Enclosure;
 ///
 /// A point `centre + Σ u[j] * axes[j] + e` of its leaf's [`Enclosure`] is stored as the integers
 /// `q[j]` with `|32768 u[j] - q[j]| <= 1` and `|q[j]| <= 32767`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::AnyBitPattern)]
 #[repr(C, align(64))]
 pub struct Offsets<const D: usize>(pub [[i16; 32]; D]);
 

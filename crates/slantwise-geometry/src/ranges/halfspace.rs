@@ -130,6 +130,10 @@ impl<const D: usize> Range<D> for Halfspace<D> {
     fn drive<S: Search<D>>(&self, search: S) -> S::Output {
         search.run(HalfspaceProbe(self))
     }
+
+    fn as_halfspace(&self) -> Option<&Self> {
+        Some(self)
+    }
 }
 
 pub(super) struct HalfspaceProbe<'a, const D: usize>(pub(super) &'a Halfspace<D>);

@@ -35,7 +35,8 @@ const LARGE: f64 = f64::from_bits((1023 + 960) << 52);
 const SHIFT: f64 = f64::from_bits((1023 + 64) << 52);
 
 /// A number as an unevaluated sum of two floats, the second below the first's last place.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 struct Pair(f64, f64);
 
 #[inline]
@@ -59,8 +60,10 @@ impl Pair {
     }
 }
 
-/// A running sum of floats with about 106 bits of precision, which cannot overflow.
-#[derive(Clone, Copy, Debug, Default)]
+/// A running sum of floats with about 106 bits of precision, which cannot overflow. Index files
+/// hold its four numbers as they lie here.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct Compensated {
     ordinary: Pair,
     large: Pair,
