@@ -1,0 +1,19 @@
+//! The sizes past which an input is refused with [`Cause::Limit`](crate::Cause::Limit).
+
+/// Bytes in one line, one record, one quoted field or one GeoJSON feature.
+pub const RECORD_BYTES: usize = 256 << 20;
+
+/// Fields in one record.
+pub const FIELDS: usize = 1 << 16;
+
+/// Levels of nesting in an expression, in WKT or in JSON.
+pub const NESTING: usize = 100;
+
+/// Numbers, names and operators in one expression.
+pub const EXPRESSION_TOKENS: usize = 1_000_000;
+
+/// The exponent after `^`.
+pub const EXPONENT: usize = 64;
+
+/// Bits in a coefficient of an expression that has been multiplied out.
+pub const COEFFICIENT_BITS: usize = 1 << 16;

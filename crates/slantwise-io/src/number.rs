@@ -1,0 +1,184 @@
+//! Numbers as people type them, read as the nearest `f64`.
+
+use std::borrow::Cow;
+
+use crate::error::excerpt;
+use crate::{Decimal, Error, Remedy, Result};
+
+/// From here on, not every integer is an `f64`.
+pub(crate) const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
+
+/// What a text could mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reading {
+    /// Nothing, or a word for nothing.
+    Missing,
+    /// Not a number under either decimal mark.
+    Word,
+    /// The same number under either mark.
+    Plain,
+    /// A number under this mark only.
+    Only(Decimal),
+    /// A different number under each mark: `1,234` or `1.234`.
+    Either,
+}
+
+impl Reading {
+    pub(crate) fn of(text: &str) -> Self {
+        const NOTHING: [&str; 10] =
+            ["", "na", "n/a", "#n/a", "null", "none", "nan", "<na>", "-", "\\n"];
+        if NOTHING.iter().any(|word| text.eq_ignore_ascii_case(word)) {
+            return Self::Missing;
+        }
+        match (normalize(text, Decimal::Point), normalize(text, Decimal::Comma)) {
+            (None, None) => Self::Word,
+            (Some(_), None) => Self::Only(Decimal::Point),
+            (None, Some(_)) => Self::Only(Decimal::Comma),
+            (Some(a), Some(b)) if a == b => Self::Plain,
+            (Some(_), Some(_)) => Self::Either,
+        }
+    }
+
+    pub(crate) fn is_number(self) -> bool {
+        !matches!(self, Self::Missing | Self::Word)
+    }
+}
+
+pub(crate) fn is_minus(c: char) -> bool {
+    matches!(c, '-' | '\u{2212}' | '\u{2010}'..='\u{2013}' | '\u{fe63}' | '\u{ff0d}')
+}
+
+/// Rewrites a number in the form that `str::parse` takes. `None` if it is none under this mark.
+fn normalize(text: &str, mark: Decimal) -> Option<Cow<'_, str>> {
+    let (decimal, thousands) = if mark == Decimal::Point { ('.', ',') } else { (',', '.') };
+    if (mark == Decimal::Point || !text.contains('.')) && text.parse::<f64>().is_ok() {
+        return Some(Cow::Borrowed(text));
+    }
+    let (sign, unsigned) = match text.strip_prefix(is_minus) {
+        Some(rest) => ("-", rest),
+        None => ("", text.strip_prefix('+').unwrap_or(text)),
+    };
+    let (whole, tail) =
+        unsigned.split_at(unsigned.find([decimal, 'e', 'E']).unwrap_or(unsigned.len()));
+    let mut plain = String::from(sign);
+    match whole.chars().find(|c| !c.is_ascii_digit()) {
+        None => plain.push_str(whole),
+        Some(separator) => {
+            let allowed =
+                separator == thousands || " '\u{a0}\u{2009}\u{202f}\u{2019}".contains(separator);
+            let groups: Vec<&str> = whole.split(separator).collect();
+            if !allowed || !is_grouped(&groups) || tail.contains(['e', 'E']) {
+                return None;
+            }
+            plain.extend(groups);
+        }
+    }
+    if tail.contains(thousands) || tail == "," {
+        return None;
+    }
+    plain.extend(tail.chars().map(|c| match c {
+        c if c == decimal => '.',
+        c if is_minus(c) => '-',
+        c => c,
+    }));
+    (!plain.ends_with('.') && plain.parse::<f64>().is_ok()).then_some(Cow::Owned(plain))
+}
+
+/// Whether these are digits in groups of three, or in the Indian 12,34,567 pattern.
+fn is_grouped(groups: &[&str]) -> bool {
+    let [first, middle @ .., last] = groups else { return false };
+    let middle_fits = |size| first.len() <= size && middle.iter().all(|group| group.len() == size);
+    groups.iter().all(|group| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_digit()))
+        && !first.starts_with('0')
+        && last.len() == 3
+        && (middle_fits(3) || middle_fits(2))
+}
+
+/// Reads a finite number, and returns it with its plain spelling. An unknown `mark` is settled by
+/// the first number that depends on it; `1.234` settles it as a point, and `1,234` is refused.
+#[inline]
+pub(crate) fn parse<'a>(text: &'a str, mark: &mut Option<Decimal>) -> Result<(f64, Cow<'a, str>)> {
+    if *mark != Some(Decimal::Comma)
+        && let Ok(value) = text.parse::<f64>()
+        && value.is_finite()
+    {
+        if mark.is_none() && text.contains('.') {
+            *mark = Some(Decimal::Point);
+        }
+        return Ok((value, Cow::Borrowed(text)));
+    }
+    parse_unusual(text, mark)
+}
+
+fn parse_unusual<'a>(text: &'a str, mark: &mut Option<Decimal>) -> Result<(f64, Cow<'a, str>)> {
+    if mark.is_none() {
+        match Reading::of(text) {
+            Reading::Only(only) => *mark = Some(only),
+            Reading::Either if text.contains('.') => *mark = Some(Decimal::Point),
+            Reading::Either => {
+                let (whole, fraction) = (text.replace(',', ""), text.replace(',', "."));
+                let message =
+                    format!("{} is ambiguous: it can be {whole} or {fraction}", excerpt(text));
+                return Err(Error::ambiguous(message, Remedy::Decimal));
+            }
+            _ => {}
+        }
+    }
+    let Some(plain) = normalize(text, mark.unwrap_or(Decimal::Point)) else {
+        return Err(refusal(text));
+    };
+    match plain.parse::<f64>() {
+        Ok(value) if value.is_finite() => Ok((value, plain)),
+        _ => Err(not_finite(text)),
+    }
+}
+
+fn refusal(text: &str) -> Error {
+    let shown = excerpt(text);
+    match Reading::of(text) {
+        _ if text.is_empty() => Error::value("the value is missing"),
+        Reading::Missing => Error::value(format!("the value is missing ({shown})")),
+        Reading::Only(mark) => {
+            let (here, elsewhere) =
+                if mark == Decimal::Point { ("point", "comma") } else { ("comma", "point") };
+            let message = format!(
+                "{shown} needs a decimal {here}, but the column is read with a decimal {elsewhere}"
+            );
+            Error::value(message).remedy(Remedy::Decimal)
+        }
+        _ => Error::value(format!("{shown} is not a number")),
+    }
+}
+
+pub(crate) fn not_finite(text: &str) -> Error {
+    let fault = if text.contains(|c: char| c.is_ascii_digit()) {
+        "too large for a 64-bit float"
+    } else {
+        "not a finite number"
+    };
+    Error::value(format!("{} is {fault}", excerpt(text)))
+}
+
+/// The sign and digits of a plain spelling that has no exponent and no fraction but zeros.
+pub(crate) fn integer_part(plain: &str) -> Option<&str> {
+    let (whole, fraction) = plain.split_once('.').unwrap_or((plain, ""));
+    (fraction.bytes().all(|digit| digit == b'0') && !whole.contains(['e', 'E'])).then_some(whole)
+}
+
+/// Whether `plain` spells an integer that its nearest `f64`, `value`, differs from.
+#[inline]
+pub(crate) fn is_rounded_integer(value: f64, plain: &str) -> bool {
+    value.abs() >= EXACT_INTEGERS
+        && integer_part(plain).is_some_and(|whole| {
+            whole.trim_start_matches(['+', '-', '0']) != format!("{:.0}", value.abs())
+        })
+}
+
+/// The shortest text that reads back as `value`: `3`, `0.1`, `1e300`.
+pub fn format_number(value: f64) -> String {
+    if value == 0.0 || (1e-7..EXACT_INTEGERS).contains(&value.abs()) {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
+}

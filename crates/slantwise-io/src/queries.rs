@@ -1,0 +1,185 @@
+//! Files of ranges: expressions and WKT one a line, GeoJSON, or a table with a geometry column.
+
+use crate::options::Skipped;
+use crate::source::Container;
+use crate::text::{Text, is_comment, is_padding, trim};
+use crate::{Error, Expression, Geometry, Result, Source, Table, json, wkt};
+
+/// A range as it was written.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// A condition on columns.
+    Expression(Expression),
+    /// The union of these polygons, each given as its rings.
+    Polygons(Vec<Vec<Vec<[f64; 2]>>>),
+}
+
+impl Shape {
+    /// Parses an expression, or a WKT polygon or multipolygon.
+    pub fn parse(text: &str) -> Result<Self> {
+        if !wkt::is_wkt(text) {
+            return Expression::parse(text).map(Self::Expression);
+        }
+        Self::from_geometry(&Geometry::from_wkt(text.split('#').next().unwrap_or_default())?)
+    }
+
+    fn from_geometry(geometry: &Geometry) -> Result<Self> {
+        match geometry {
+            Geometry { points, .. } if !points.is_empty() => {
+                Err(Error::value("a range must be a polygon, not a point"))
+            }
+            Geometry { lines, .. } if !lines.is_empty() => {
+                Err(Error::value("a range must be a polygon, not a line string"))
+            }
+            _ => Ok(Self::Polygons(geometry.planar_polygons())),
+        }
+    }
+}
+
+/// One range of a query file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Query {
+    /// Its position in the file, from 0. Skipped queries keep their numbers.
+    pub number: u64,
+    /// The line that it starts on, in a format that has lines.
+    pub line: Option<u64>,
+    /// The property or field that was asked for as its label.
+    pub label: Option<String>,
+    /// The range.
+    pub shape: Shape,
+}
+
+/// The ranges of one file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Queries {
+    /// What messages call the file.
+    pub name: String,
+    /// The ranges, in order.
+    pub queries: Vec<Query>,
+}
+
+impl Queries {
+    /// The one range in `text`. Messages call it `name`.
+    pub fn single(name: &str, text: &str) -> Result<Self> {
+        let shape = Shape::parse(text).map_err(|error| error.in_file(name))?;
+        Ok(Self {
+            name: name.to_owned(),
+            queries: vec![Query { number: 0, line: None, label: None, shape }],
+        })
+    }
+
+    /// Reads a whole query file. `label` names a property or column to keep with each range.
+    pub fn read(source: Source, label: Option<&str>) -> Result<Self> {
+        let name = source.context.name.clone();
+        let queries = read(source, label).map_err(|error| error.in_file(&name))?;
+        Ok(Self { name, queries })
+    }
+
+    /// The distinct column names that the expressions use.
+    pub fn mentioned(&self) -> Vec<String> {
+        let mut seen = std::collections::HashSet::new();
+        let names = self.queries.iter().flat_map(|query| match &query.shape {
+            Shape::Expression(expression) => expression.names(),
+            Shape::Polygons(_) => &[],
+        });
+        names.filter(|&name| seen.insert(name)).cloned().collect()
+    }
+
+    /// Whether any range is a polygon, so that the points must be in the plane.
+    pub fn is_planar(&self) -> bool {
+        self.queries.iter().any(|query| matches!(query.shape, Shape::Polygons(_)))
+    }
+
+    /// Places an error about `query` in this file.
+    pub fn locate(&self, query: &Query, mut error: Error) -> Error {
+        if let Some(line) = query.line {
+            error = error.on_line(line);
+        }
+        error.in_file(&self.name)
+    }
+}
+
+fn read(mut source: Source, label: Option<&str>) -> Result<Vec<Query>> {
+    if source.container()? != Container::Text {
+        return from_table(Table::new(source)?, label);
+    }
+    let mut text = Text::new(source)?;
+    if json::is_json(text.head()?) || is_table(&mut text)? {
+        return from_table(Table::from_text(text)?, label);
+    }
+    if label.is_some() {
+        return Err(Error::columns(
+            "a label needs GeoJSON or a table, but this file has one range a line",
+        ));
+    }
+    from_lines(text)
+}
+
+/// Whether the text is a table with a WKT column, as opposed to one range a line.
+fn is_table(text: &mut Text) -> Result<bool> {
+    let mut context = text.context.clone();
+    context.options.observer = None;
+    let sample = text.sample()?;
+    let first =
+        sample.split(['\n', '\r']).map(trim).find(|line| !line.is_empty() && !is_comment(line));
+    if first.is_none_or(|line| Expression::parse(line).is_ok()) {
+        return Ok(false);
+    }
+    let starts_with_wkt = first.is_some_and(wkt::is_wkt);
+    let table = Table::from_text(Text::over(sample.to_owned(), context));
+    Ok(table.is_ok_and(|table| {
+        table.has_geometry() && !(starts_with_wkt && table.columns().len() == 1)
+    }))
+}
+
+fn from_lines(mut text: Text) -> Result<Vec<Query>> {
+    let (mut queries, mut skipped) = (Vec::new(), Skipped::default());
+    loop {
+        let line = text.line();
+        let Some(range) = text.next_line()? else { break };
+        if trim(range).is_empty() || is_comment(trim(range)) {
+            continue;
+        }
+        let mut range = range.trim_end_matches(is_padding).to_owned();
+        if wkt::is_wkt(&range) {
+            range.truncate(range.find('#').unwrap_or(range.len()));
+            wkt::complete(&mut range, &mut text).map_err(|error| error.on_line(line))?;
+        }
+        let number = queries.len() as u64 + skipped.count;
+        match Shape::parse(&range) {
+            Ok(shape) => queries.push(Query { number, line: Some(line), label: None, shape }),
+            Err(error) => skipped.absorb(error.on_line(line), &text.context)?,
+        }
+    }
+    skipped.report(&text.context);
+    Ok(queries)
+}
+
+fn from_table(mut table: Table, label: Option<&str>) -> Result<Vec<Query>> {
+    if !table.has_geometry() {
+        return Err(Error::columns("there is no geometry in this file to use as ranges"));
+    }
+    table.read_geometries();
+    let (mut queries, mut label_column, mut warned) = (Vec::new(), None, false);
+    while table.advance()? {
+        if label_column.is_none() {
+            label_column = label.map(|name| table.find(name)).transpose()?;
+        }
+        let (record, empty) = (table.record(), Geometry::default());
+        let geometry = record.geometry().unwrap_or(&empty);
+        if geometry.is_empty() && !std::mem::replace(&mut warned, true) {
+            table.warn(Error::value("this range has no geometry, so it holds no points"));
+        }
+        let label = label_column.map(|column| record.field(column).into_owned());
+        match Shape::from_geometry(geometry) {
+            Ok(shape) => {
+                queries.push(Query { number: record.row(), line: record.line(), label, shape })
+            }
+            Err(error) => table.reject(error)?,
+        }
+    }
+    Ok(queries)
+}

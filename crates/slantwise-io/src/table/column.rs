@@ -1,0 +1,138 @@
+//! Columns: their names, which are numeric, and how their numbers are written.
+
+use super::Record;
+use crate::error::excerpt;
+use crate::number::Reading;
+use crate::{Decimal, Error, Result};
+
+/// A column of a [`Table`](crate::Table).
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub(super) name: String,
+    /// Other names that it answers to, unless a column is really called so.
+    pub(super) aliases: Vec<String>,
+    pub(super) numeric: bool,
+    pub(super) mark: Option<Decimal>,
+}
+
+impl Column {
+    pub(super) fn new(name: impl Into<String>, numeric: bool) -> Self {
+        Self { name: name.into(), aliases: Vec::new(), numeric, mark: Some(Decimal::Point) }
+    }
+
+    /// The name in the header. Without a header, the first numeric columns are `x`, `y` and `z`, and
+    /// any other is `column4` or the like.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether at least half of the values in the first records are numbers.
+    pub fn is_numeric(&self) -> bool {
+        self.numeric
+    }
+
+    /// Places an error in this column, which is at position `at`.
+    pub(super) fn locate(&self, at: usize, mut error: Error) -> Error {
+        error.place_mut().column = Some(at + 1);
+        error.place_mut().column_name = (!self.name.is_empty()).then(|| self.name.clone());
+        error
+    }
+}
+
+/// Judges each column by the first records. A column whose numbers do not show their decimal mark
+/// takes that of the others, if they agree.
+pub(super) fn describe(
+    names: Vec<String>,
+    records: &[&Record],
+    decimal: Option<Decimal>,
+) -> Vec<Column> {
+    let describe = |(at, name)| {
+        let readings: Vec<Reading> =
+            records.iter().map(|record| Reading::of(record.text(at))).collect();
+        let count = |wanted: Reading| readings.iter().filter(|&&reading| reading == wanted).count();
+        let numbers = readings.iter().filter(|reading| reading.is_number()).count();
+        let not_a_number =
+            || records.iter().any(|record| record.text(at).eq_ignore_ascii_case("nan"));
+        let numeric = records.is_empty()
+            || (numbers >= count(Reading::Word) && (numbers > 0 || not_a_number()));
+        let mark =
+            match (count(Reading::Only(Decimal::Point)), count(Reading::Only(Decimal::Comma))) {
+                (0, 0) => None,
+                (points, commas) => {
+                    Some(if points >= commas { Decimal::Point } else { Decimal::Comma })
+                }
+            };
+        Column { mark: decimal.or(mark), ..Column::new(name, numeric) }
+    };
+    let mut columns: Vec<Column> = names.into_iter().enumerate().map(describe).collect();
+    let mut marks = columns.iter().filter(|column| column.numeric).filter_map(|column| column.mark);
+    let shared = marks.next().filter(|&first| marks.all(|mark| mark == first));
+    for column in &mut columns {
+        column.mark = column.mark.or(shared);
+    }
+    columns
+}
+
+/// Names the columns of a table that has no header, or only a comment that may be one.
+pub(super) fn name_by_position(columns: &mut [Column]) {
+    let mut axes = ["x", "y", "z"].into_iter();
+    for (at, column) in columns.iter_mut().enumerate() {
+        column.aliases.extend(column.numeric.then(|| axes.next()).flatten().map(str::to_owned));
+        column.aliases.push(format!("column{}", at + 1));
+        if column.name.is_empty() {
+            column.name = column.aliases.remove(0);
+        }
+    }
+}
+
+/// The column with exactly this name; else with it in another letter case; else with it as an alias.
+pub(super) fn position(columns: &[Column], name: &str) -> Result<Option<usize>> {
+    let (name, folded) = (name.trim(), name.trim().to_lowercase());
+    let tests: [&dyn Fn(&Column) -> bool; 3] = [
+        &|column| column.name == name,
+        &|column| column.name.to_lowercase() == folded,
+        &|column| column.aliases.contains(&folded),
+    ];
+    for test in tests {
+        let mut found = (0..columns.len()).filter(|&at| test(&columns[at]));
+        match (found.next(), found.next()) {
+            (Some(a), Some(b)) => {
+                let (name, a, b) = (excerpt(name), a + 1, b + 1);
+                return Err(Error::columns(format!(
+                    "columns {a} and {b} are both called {name}; rename one"
+                )));
+            }
+            (Some(at), None) => return Ok(Some(at)),
+            _ => {}
+        }
+    }
+    Ok(None)
+}
+
+/// The error for a name that is not among `names`, with the likeliest meaning of a misspelling.
+pub(crate) fn unknown<'a>(name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Error {
+    let folded: String = name.to_lowercase().chars().take(100).collect();
+    let distance = |other: &str| {
+        strsim::damerau_levenshtein(
+            &folded,
+            &other.to_lowercase().chars().take(100).collect::<String>(),
+        )
+    };
+    let near = |other: &&str| {
+        let shared_start = other.len().min(folded.len()) >= 3
+            && (other.to_lowercase().starts_with(&folded)
+                || folded.starts_with(&other.to_lowercase()));
+        shared_start || 3 * distance(other) <= folded.chars().count().max(other.chars().count())
+    };
+    let advice = match names.clone().filter(near).min_by_key(|other| distance(other)) {
+        Some(other) => format!("did you mean {}?", excerpt(other)),
+        None if names.clone().next().is_none() => "there are none".to_owned(),
+        None => format!("the columns are {}", list(names)),
+    };
+    Error::columns(format!("there is no column {}; {advice}", excerpt(name)))
+}
+
+pub(super) fn list<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
+    let shown: Vec<String> = names.by_ref().take(12).map(excerpt).collect();
+    shown.join(", ") + if names.next().is_some() { ", ..." } else { "" }
+}

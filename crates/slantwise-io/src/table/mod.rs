@@ -1,0 +1,221 @@
+//! Every data format as one thing: a stream of records under named columns.
+
+pub(crate) mod column;
+mod delimited;
+mod features;
+mod header;
+mod layout;
+mod npy;
+mod numbers;
+mod parts;
+mod record;
+mod sample;
+mod split;
+mod weights;
+
+use std::fmt;
+use std::path::Path;
+
+pub use self::column::Column;
+pub use self::layout::{Layout, PointHints};
+pub use self::numbers::{Chunk, NumberReader, Selection};
+use self::parts::Parts;
+pub use self::record::Record;
+pub use self::weights::Weights;
+use crate::options::{Context, Skipped};
+use crate::source::Container;
+use crate::text::Text;
+use crate::{Error, Geometry, ReadOptions, Result, Source, json};
+
+/// The records from which the delimiter, the header and the kinds of the columns are detected.
+const SAMPLE_RECORDS: usize = 1000;
+
+/// The records of one format. After a [`Cause::Value`](crate::Cause::Value) error the stream goes on.
+trait Rows: Send {
+    /// Fills `record` with one text field for each column. False at the end.
+    fn next(&mut self, record: &mut Record) -> Result<bool>;
+}
+
+/// What opening any format gives.
+struct Opened {
+    rows: Box<dyn Rows>,
+    columns: Vec<Column>,
+    /// Whether the file names its columns.
+    named: bool,
+    /// The column that holds WKT.
+    geometry_column: Option<usize>,
+    /// The first few geometries, if the records have any.
+    geometries: Option<Vec<Geometry>>,
+}
+
+/// A stream of records from delimited text, GeoJSON, WKT, Parquet or a NumPy array.
+///
+/// The format is told from the content. Memory does not grow with the number of records.
+///
+/// ```
+/// use slantwise_io::{Layout, PointHints, ReadOptions, Selection, Source, Table};
+///
+/// let text = "Survey\n\nName;Lon;Lat\nMill;1,5;2,25\n";
+/// let mut table = Table::new(Source::new("survey.csv", text.as_bytes(), &ReadOptions::default()))?;
+/// let coordinates = table.choose(Layout::Points(PointHints::default()), &[])?;
+/// let points = table.numbers(Selection::new(coordinates)).read_all()?;
+/// assert_eq!(points.coordinates(), [1.5, 2.25]);
+/// # Ok::<(), slantwise_io::Error>(())
+/// ```
+pub struct Table {
+    context: Context,
+    opened: Opened,
+    /// The number of columns in the file. Any after them come from the geometry.
+    own_columns: usize,
+    parts: Option<Parts>,
+    record: Record,
+    next_row: u64,
+    skipped: Skipped,
+}
+
+impl Table {
+    /// Opens a file, or standard input if `path` is `-`.
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        Self::new(Source::open(path, options)?)
+    }
+
+    /// Detects the format of `source` and reads its header.
+    pub fn new(mut source: Source) -> Result<Self> {
+        let context = source.context.clone();
+        let opened = source.container().and_then(|container| match container {
+            Container::Text => Self::open_text(Text::new(source)?),
+            Container::Npy => npy::open(source),
+            Container::Parquet => Err(Error::unsupported(
+                "this is Parquet, and the `parquet` feature is not built in",
+            )),
+        });
+        Self::with(opened, context)
+    }
+
+    pub(crate) fn from_text(text: Text) -> Result<Self> {
+        let context = text.context.clone();
+        Self::with(Self::open_text(text), context)
+    }
+
+    fn open_text(mut text: Text) -> Result<Opened> {
+        if json::is_json(text.head()?) { features::open(text) } else { delimited::open(text) }
+    }
+
+    fn with(opened: Result<Opened>, context: Context) -> Result<Self> {
+        let opened = opened.map_err(|error| error.in_file(&context.name))?;
+        let (own_columns, record) = (opened.columns.len(), Record::default());
+        Ok(Self {
+            context,
+            opened,
+            own_columns,
+            parts: None,
+            record,
+            next_row: 0,
+            skipped: Skipped::default(),
+        })
+    }
+
+    /// What messages call the input.
+    pub fn name(&self) -> &str {
+        &self.context.name
+    }
+
+    /// The columns. [`Self::choose`] may append some that it takes from the geometry.
+    pub fn columns(&self) -> &[Column] {
+        &self.opened.columns
+    }
+
+    /// The positions of the columns that make up a record as the file shows it.
+    pub fn all_fields(&self) -> Vec<usize> {
+        let shown = if self.opened.geometry_column.is_some() {
+            self.own_columns
+        } else {
+            self.columns().len()
+        };
+        (0..shown).collect()
+    }
+
+    /// Whether the records have a geometry: GeoJSON, or a column of WKT or WKB.
+    pub fn has_geometry(&self) -> bool {
+        self.opened.geometries.is_some()
+    }
+
+    /// The position, from 0, of the column with this name, in any letter case, or this number, from 1.
+    /// The error for an unknown name suggests a near one.
+    pub fn find(&self, name: &str) -> Result<usize> {
+        let numbered = name
+            .trim()
+            .parse::<usize>()
+            .ok()
+            .filter(|number| (1..=self.columns().len()).contains(number));
+        let found = column::position(self.columns(), name).and_then(|named| {
+            named
+                .or(numbered.map(|number| number - 1))
+                .ok_or_else(|| column::unknown(name, self.columns().iter().map(Column::name)))
+        });
+        found.map_err(|error| error.in_file(self.name()))
+    }
+
+    /// The next record, or `None` at the end.
+    pub fn next_record(&mut self) -> Result<Option<&Record>> {
+        Ok(self.advance()?.then_some(&self.record))
+    }
+
+    /// How many records [`ReadOptions::skip_invalid`] has passed over so far.
+    pub fn skipped(&self) -> u64 {
+        self.skipped.count
+    }
+
+    /// Reads the numbers in some columns of the remaining records.
+    pub fn numbers(self, selection: Selection) -> NumberReader {
+        NumberReader::new(self, selection)
+    }
+
+    pub(crate) fn record(&self) -> &Record {
+        &self.record
+    }
+
+    /// Parses the WKT column of each record from now on.
+    pub(crate) fn read_geometries(&mut self) {
+        self.parts = Some(Parts::whole());
+    }
+
+    /// Moves to the next record that is not skipped.
+    #[inline]
+    pub(crate) fn advance(&mut self) -> Result<bool> {
+        loop {
+            self.record.row = self.next_row;
+            let read = match &mut self.parts {
+                None => self.opened.rows.next(&mut self.record),
+                Some(parts) => parts.next(&mut self.opened, &mut self.record, &self.context),
+            };
+            if let Ok(false) = read {
+                self.skipped.report(&self.context);
+                return Ok(false);
+            }
+            self.next_row += 1;
+            match read {
+                Ok(_) => return Ok(true),
+                Err(error) => self.skipped.absorb(error, &self.context)?,
+            }
+        }
+    }
+
+    /// Skips the current record for this fault, or returns the fault with the record's place.
+    pub(crate) fn reject(&mut self, error: Error) -> Result<()> {
+        self.skipped.absorb(self.record.locate(error), &self.context)
+    }
+
+    pub(crate) fn warn(&self, warning: Error) {
+        self.context.warn(self.record.locate(warning));
+    }
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Table")
+            .field("name", &self.name())
+            .field("columns", &self.columns())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,219 @@
+//! The one place where bytes become text and lines are counted.
+
+use std::io::{self, Read};
+
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::options::Context;
+use crate::source::{Bytes, Source};
+use crate::{Cause, Error, Remedy, Result, limits};
+
+const BLOCK: u64 = 1 << 16;
+
+/// Decoded text, read a block at a time. A line ends at LF, CRLF or CR.
+pub(crate) struct Text {
+    pub(crate) context: Context,
+    bytes: Bytes,
+    /// `None` for as long as the input has been ASCII, which every candidate reads alike.
+    decoder: Option<Decoder>,
+    raw: Vec<u8>,
+    buffer: String,
+    position: usize,
+    exhausted: bool,
+    /// The line that `position` is on.
+    line: u64,
+}
+
+impl Text {
+    pub(crate) fn new(mut source: Source) -> Result<Self> {
+        let head = source.peek(64)?;
+        if head.starts_with(&[0xff, 0xfe, 0, 0]) || head.starts_with(&[0, 0, 0xfe, 0xff]) {
+            return Err(
+                Cause::Encoding("UTF-32 text cannot be read; save it as UTF-8".into()).into()
+            );
+        }
+        let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding);
+        // JSON is UTF-8 by its standard, so an encoding meant for another input is only its fallback.
+        let given = source
+            .context
+            .options
+            .encoding
+            .filter(|_| !head.starts_with(b"{\"") && !head.starts_with(b"{\n"));
+        let encoding = marked.or(given.map(|given| given.0)).or_else(|| unmarked_utf16(&head));
+        let decoder = encoding.map(Encoding::new_decoder_with_bom_removal);
+        Ok(Self {
+            bytes: source.bytes,
+            decoder,
+            exhausted: false,
+            ..Self::over(String::new(), source.context)
+        })
+    }
+
+    /// Reads text that is decoded already.
+    pub(crate) fn over(buffer: String, context: Context) -> Self {
+        let bytes = Box::new(io::empty());
+        Self {
+            context,
+            bytes,
+            decoder: None,
+            raw: Vec::new(),
+            buffer,
+            position: 0,
+            exhausted: true,
+            line: 1,
+        }
+    }
+
+    /// The number of the line that will be read next.
+    pub(crate) fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// What has been decoded and not yet consumed.
+    pub(crate) fn pending(&self) -> &str {
+        &self.buffer[self.position..]
+    }
+
+    /// Decodes another block onto the end of [`Self::pending`]. False at the end of the input.
+    pub(crate) fn fill(&mut self) -> Result<bool> {
+        if self.exhausted {
+            return Ok(false);
+        }
+        if self.pending().len() > limits::RECORD_BYTES {
+            return Err(Error::limit(limits::RECORD_BYTES, "bytes in a line or a feature")
+                .on_line(self.line));
+        }
+        self.buffer.drain(..self.position);
+        self.position = 0;
+        self.raw.clear();
+        self.exhausted =
+            (self.bytes.by_ref().take(BLOCK).read_to_end(&mut self.raw)? as u64) < BLOCK;
+        if self.decoder.is_none() && !self.raw.is_ascii() {
+            self.choose_encoding()?;
+        }
+        let mut ascii = UTF_8.new_decoder_without_bom_handling();
+        let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
+        self.buffer.reserve(3 * self.raw.len() + 16);
+        let (result, _) = decoder.decode_to_string_without_replacement(
+            &self.raw,
+            &mut self.buffer,
+            self.exhausted,
+        );
+        if result != DecoderResult::InputEmpty {
+            let message =
+                format!("the text is not valid in the encoding {}", decoder.encoding().name());
+            let line = self.line + line_breaks(self.buffer.as_bytes());
+            return Err(Error::from(Cause::Encoding(message))
+                .remedy(Remedy::Encoding)
+                .on_line(line));
+        }
+        Ok(true)
+    }
+
+    /// Decides by the first character that is not ASCII.
+    fn choose_encoding(&mut self) -> Result<()> {
+        // The block may end in the middle of that character.
+        self.bytes.by_ref().take(3).read_to_end(&mut self.raw)?;
+        let first = Encoding::ascii_valid_up_to(&self.raw);
+        let given = self.context.options.encoding;
+        let utf8 = Encoding::utf8_valid_up_to(&self.raw[first..]) > 0;
+        let encoding = if utf8 { UTF_8 } else { given.map_or(WINDOWS_1252, |given| given.0) };
+        if !utf8 && given.is_none() {
+            let line =
+                self.line + line_breaks(&[self.buffer.as_bytes(), &self.raw[..first]].concat());
+            let guess =
+                Cause::Encoding("the text is not UTF-8; assuming the encoding Windows-1252".into());
+            self.context.warn(Error::from(guess).remedy(Remedy::Encoding).on_line(line));
+        }
+        self.decoder = Some(encoding.new_decoder_without_bom_handling());
+        Ok(())
+    }
+
+    /// The start of what is pending: a block or more, unless the input is shorter.
+    pub(crate) fn head(&mut self) -> Result<&str> {
+        while self.pending().len() < BLOCK as usize && self.fill()? {}
+        Ok(self.pending())
+    }
+
+    /// Whole lines from the start of what is pending, enough to detect a format from.
+    pub(crate) fn sample(&mut self) -> Result<&str> {
+        let mut wanted = 4 * BLOCK as usize;
+        loop {
+            while self.pending().len() < wanted && self.fill()? {}
+            if self.exhausted {
+                return Ok(self.pending());
+            }
+            if line_breaks(self.pending().as_bytes()) >= 8 || wanted > limits::RECORD_BYTES / 4 {
+                let text = self.pending();
+                return Ok(&text[..text.rfind(['\n', '\r']).unwrap_or(text.len())]);
+            }
+            wanted *= 2;
+        }
+    }
+
+    /// Passes over `count` bytes of what is pending, which must not end between a CR and its LF.
+    pub(crate) fn consume(&mut self, count: usize) {
+        self.line += line_breaks(&self.pending().as_bytes()[..count]);
+        self.position += count;
+    }
+
+    /// The next line, without its line break.
+    pub(crate) fn next_line(&mut self) -> Result<Option<&str>> {
+        let mut searched = 0;
+        let (length, skip) = loop {
+            let pending = &self.buffer.as_bytes()[self.position..];
+            match memchr::memchr2(b'\n', b'\r', &pending[searched..]).map(|at| searched + at) {
+                Some(at) if pending[at] == b'\n' => break (at, 1),
+                Some(at) if at + 1 < pending.len() => {
+                    break (at, 1 + usize::from(pending[at + 1] == b'\n'));
+                }
+                Some(at) if self.exhausted => break (at, 1),
+                Some(at) => searched = at,
+                None if self.exhausted && pending.is_empty() => return Ok(None),
+                None if self.exhausted => break (pending.len(), 0),
+                None => searched = pending.len(),
+            }
+            self.fill()?;
+        };
+        let start = self.position;
+        self.position += length + skip;
+        self.line += 1;
+        Ok(Some(&self.buffer[start..start + length]))
+    }
+}
+
+/// Mostly-ASCII text in UTF-16 has a zero in every other byte.
+fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (0, odd) if odd > head.len() / 4 => Some(UTF_16LE),
+        (even, 0) if even > head.len() / 4 => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+fn line_breaks(bytes: &[u8]) -> u64 {
+    let ends_line = |&at: &usize| bytes[at] == b'\n' || bytes.get(at + 1) != Some(&b'\n');
+    memchr::memchr2_iter(b'\n', b'\r', bytes).filter(ends_line).count() as u64
+}
+
+/// Strips white space, and the marks that joined or old files leave: a stray BOM, NUL and Ctrl-Z.
+#[inline]
+pub(crate) fn trim(text: &str) -> &str {
+    let bytes = text.as_bytes();
+    if bytes.first().is_some_and(u8::is_ascii_graphic)
+        && bytes.last().is_some_and(u8::is_ascii_graphic)
+    {
+        return text;
+    }
+    text.trim_matches(is_padding)
+}
+
+pub(crate) fn is_padding(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\0' | '\x1a')
+}
+
+/// Whether a trimmed line is a comment, or the fence around a block copied from Markdown.
+pub(crate) fn is_comment(line: &str) -> bool {
+    line.starts_with('#') || line.starts_with("//") || line.starts_with("```")
+}
