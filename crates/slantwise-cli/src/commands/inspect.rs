@@ -1,0 +1,144 @@
+//! `inspect`: what was read, what was built, and how well it resists hyperplanes.
+
+use std::fmt::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use slantwise_io::{Figure, Format, Queries, format_number};
+
+use crate::data::{Needs, Points};
+use crate::engine::{self, Audit};
+use crate::failure::{Failure, Result};
+use crate::options::{IndexOptions, InputOptions, up_to};
+use crate::output::{Output, OutputOptions};
+use crate::progress::Progress;
+use crate::stats::Stats;
+
+/// Summarize the points and their index, with the crossing number of each layer
+#[derive(Args, Debug)]
+#[command(after_help = "Example:\n  slantwise inspect places.csv --columns lon,lat")]
+pub(crate) struct Inspect {
+    /// The points: a table, GeoJSON or WKT; - is standard input
+    data: PathBuf,
+    /// Print the leaf of each row instead
+    #[arg(long)]
+    leaves: bool,
+    /// How many hyperplanes to try in search of the one that crosses the most cells
+    #[arg(long, value_name = "N", default_value = "2000", value_parser = up_to(100_000_000), conflicts_with = "leaves")]
+    hyperplanes: usize,
+    #[command(flatten)]
+    input: InputOptions,
+    #[command(flatten)]
+    output: OutputOptions,
+    #[command(flatten)]
+    index: IndexOptions,
+}
+
+impl Inspect {
+    pub(crate) fn run(self) -> Result<()> {
+        let output = self.output.prepare(&[&self.data])?;
+        self.index.start_threads()?;
+        let points = Points::read(&self.data, &self.input, Needs::default())?;
+        let has_geometry = self.leaves && matches!(points.dimension(), 2 | 3);
+        output.check_geometry(
+            has_geometry,
+            "it needs --leaves, and points with 2 or 3 coordinates",
+        )?;
+        let engine = engine::build(&points, &Queries::default(), &self.index)?;
+        let stats = engine.stats();
+        if self.leaves {
+            write_leaves(&points, &engine.leaves(), &output)?;
+        } else {
+            let progress = Progress::start("auditing", None);
+            let audit = engine.audit(self.hyperplanes, self.index.seed)?;
+            drop(progress);
+            match output.format {
+                Format::Json => output.text(json(&points, &stats, &audit))?,
+                _ => output.text(summary(&points, &stats, &audit).map_err(Failure::data)?)?,
+            }
+        }
+        if self.index.stats {
+            stats.print();
+        }
+        Ok(())
+    }
+}
+
+fn write_leaves(points: &Points, leaves: &[usize], output: &Output) -> Result<()> {
+    let mut rows = output.table(&["row", "leaf"])?;
+    for (index, &leaf) in leaves.iter().enumerate() {
+        rows.push(
+            &[points.records.row(index).into(), leaf.into()],
+            Figure::Point(points.records.record(index)),
+        )?;
+    }
+    rows.finish()
+}
+
+/// The least and the greatest value on an axis.
+fn extent(points: &Points, axis: usize) -> Option<[f64; 2]> {
+    let values =
+        || points.records.coordinates().iter().copied().skip(axis).step_by(points.dimension());
+    Some([values().reduce(f64::min)?, values().reduce(f64::max)?])
+}
+
+fn summary(
+    points: &Points,
+    stats: &Stats,
+    audit: &Audit,
+) -> std::result::Result<String, fmt::Error> {
+    let mut text = format!("points      {}\n", stats.points);
+    for (axis, name) in points.names.iter().enumerate() {
+        let span = extent(points, axis)
+            .map(|ends| format!(", from {}", ends.map(format_number).join(" to ")));
+        writeln!(text, "coordinate  {}{}", name.escape_debug(), span.unwrap_or_default())?;
+    }
+    writeln!(text, "method      {}, on {} instructions", stats.method, stats.simd)?;
+    writeln!(text, "leaves      {}", stats.leaves)?;
+    writeln!(
+        text,
+        "index       {} bytes; every cell holds its points, checked exactly",
+        stats.index_bytes
+    )?;
+    if audit.hyperplanes == 0 {
+        return Ok(text + "\nThere are too few cells for a crossing number.\n");
+    }
+    let optimum = format!("/ cells^(1-1/{})", stats.dimension);
+    writeln!(text, "\nlayer       cells  crossing number  {optimum}")?;
+    for (depth, layer) in audit.layers.iter().enumerate() {
+        let ratio = layer.crossing_number as f64
+            / (layer.cells as f64).powf(1.0 - 1.0 / stats.dimension as f64);
+        writeln!(
+            text,
+            "{:>5} {:>11} {:>16} {ratio:>16.2}",
+            depth + 1,
+            layer.cells,
+            layer.crossing_number
+        )?;
+    }
+    writeln!(
+        text,
+        "\nA crossing number is the most cells that one of {} hyperplanes crossed.",
+        audit.hyperplanes
+    )?;
+    writeln!(text, "The worst had points on both sides in {} leaves.", audit.leaves_split)?;
+    Ok(text)
+}
+
+fn json(points: &Points, stats: &Stats, audit: &Audit) -> String {
+    use serde_json::json;
+    let coordinate = |(axis, name)| json!({"name": name, "extent": extent(points, axis)});
+    let layer = |layer: &slantwise::LayerAudit| json!({"cells": layer.cells, "crossing_number": layer.crossing_number});
+    let summary = json!({
+        "points": stats.points,
+        "coordinates": points.names.iter().enumerate().map(coordinate).collect::<Vec<_>>(),
+        "method": stats.method,
+        "simd": stats.simd,
+        "leaves": stats.leaves,
+        "index_bytes": stats.index_bytes,
+        "layers": audit.layers.iter().map(layer).collect::<Vec<_>>(),
+        "hyperplanes": audit.hyperplanes,
+        "leaves_split": audit.leaves_split,
+    });
+    format!("{summary:#}\n")
+}

@@ -1,0 +1,35 @@
+//! The commands, a module for each family.
+
+mod completions;
+mod inspect;
+mod plot;
+mod ranges;
+
+use clap::Subcommand;
+
+use crate::failure::Result;
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    Count(ranges::Count),
+    Sum(ranges::Sum),
+    Report(ranges::Report),
+    Any(ranges::Any),
+    Inspect(inspect::Inspect),
+    Plot(plot::Plot),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<()> {
+        match self {
+            Self::Count(command) => command.run(),
+            Self::Sum(command) => command.run(),
+            Self::Report(command) => command.run(),
+            Self::Any(command) => command.run(),
+            Self::Inspect(command) => command.run(),
+            Self::Plot(command) => command.run(),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}

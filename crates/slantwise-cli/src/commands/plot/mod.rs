@@ -1,0 +1,64 @@
+//! `plot`: a picture of points in the plane and of what is built on them.
+
+mod cells;
+mod kd;
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use slantwise_io::svg::render;
+
+use crate::data::{Needs, Points};
+use crate::failure::{Failure, Result};
+use crate::options::{IndexOptions, InputOptions, RangeOptions, up_to};
+use crate::output::Output;
+
+/// Draw the points, the cells of a layer and the cells that a range crosses, as SVG
+#[derive(Args, Debug)]
+#[command(
+    after_help = "Example:\n  slantwise plot places.csv --where 'lat - 0.5*lon > 40' --compare-kd -o cells.svg"
+)]
+pub(crate) struct Plot {
+    /// The points: a table, GeoJSON or WKT; - is standard input
+    data: PathBuf,
+    /// The SVG file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The layer of cells, from 1 at the top [default: the deepest with at most 1000 cells]
+    #[arg(long, value_name = "N", value_parser = up_to(1000))]
+    layer: Option<usize>,
+    /// Draw a k-d tree with as many cells alongside
+    #[arg(long)]
+    compare_kd: bool,
+    #[command(flatten)]
+    ranges: RangeOptions,
+    #[command(flatten)]
+    input: InputOptions,
+    #[command(flatten)]
+    index: IndexOptions,
+}
+
+impl Plot {
+    pub(crate) fn run(self) -> Result<()> {
+        let extension =
+            self.output.as_ref().and_then(|path| path.extension()?.to_str()).map(str::to_lowercase);
+        if let Some(other @ ("png" | "jpg" | "jpeg" | "pdf")) = extension.as_deref() {
+            return Err(Failure::usage(format_args!(
+                "plot writes SVG, not {other}; end the name in .svg"
+            )));
+        }
+        let inputs: Vec<&Path> =
+            [Some(&*self.data), self.ranges.queries.as_deref()].into_iter().flatten().collect();
+        let output = Output::new(self.output.as_deref(), &inputs)?;
+        self.index.start_threads()?;
+        let queries = self.ranges.read(&self.input, None)?;
+        let needs = Needs { queries: Some(&queries), planar: true, ..Needs::default() };
+        let points = Points::read(&self.data, &self.input, needs)?;
+        let (panels, stats) = cells::draw(&self, &points, &queries)?;
+        output.text(render(&panels))?;
+        if self.index.stats {
+            stats.print();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,110 @@
+//! Reads DATA as points, and ties each range to their coordinates.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use slantwise_io::{Cause, Chunk, Column, Layout, PointHints, Queries, Selection, Shape, Table};
+
+use crate::dimension;
+use crate::failure::{Failure, Result};
+use crate::options::InputOptions;
+
+/// What a command needs from DATA besides coordinates.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Needs<'a> {
+    /// The ranges, whose expressions and polygons help to pick the coordinates.
+    pub(crate) queries: Option<&'a Queries>,
+    pub(crate) weight: Option<&'a str>,
+    /// The fields to keep as text, by name or position; `*` stands for all.
+    pub(crate) select: &'a [String],
+    /// Whether the points must be in the plane, whatever the ranges are.
+    pub(crate) planar: bool,
+}
+
+/// The points of a table, in 1 to 6 dimensions.
+#[derive(Debug)]
+pub(crate) struct Points {
+    pub(crate) records: Chunk,
+    /// The names of the coordinates.
+    pub(crate) names: Vec<String>,
+    /// The columns of [`Chunk::fields`].
+    pub(crate) selected: Vec<Column>,
+    /// For each query, the axis of each name in its expression.
+    pub(crate) axes: Vec<Vec<usize>>,
+    pub(crate) read_time: Duration,
+}
+
+impl Points {
+    pub(crate) fn read(path: &Path, input: &InputOptions, needs: Needs<'_>) -> Result<Self> {
+        let (start, no_queries) = (Instant::now(), Queries::default());
+        let queries = needs.queries.unwrap_or(&no_queries);
+        let mut table = input.open_data(path)?;
+        let mentioned = queries.mentioned();
+        let mut hints = PointHints::default();
+        (hints.mentioned, hints.weight, hints.planar) =
+            (&mentioned, needs.weight, needs.planar || queries.is_planar());
+        let coordinates = table.choose(Layout::Points(hints), &input.columns).map_err(|error| {
+            // If an expression names an unknown column, point at the name.
+            let in_range =
+                input.columns.is_empty().then(|| bind(queries, &mut |name| table.find(name)).err());
+            in_range.flatten().unwrap_or(error.into())
+        })?;
+        dimension::check(coordinates.len())?;
+        let names: Vec<String> =
+            coordinates.iter().map(|&column| table.columns()[column].name().to_owned()).collect();
+        let axes = bind(queries, &mut |name| {
+            let column = table.find(name)?;
+            coordinates.iter().position(|&coordinate| coordinate == column).ok_or_else(|| {
+                Cause::Columns(format!(
+                    "`{name}` is not one of the coordinates, which are {}",
+                    names.join(", ")
+                ))
+                .into()
+            })
+        })?;
+
+        let mut selection = Selection::new(coordinates);
+        selection.weight = needs.weight.map(|name| table.find(name)).transpose()?;
+        selection.fields = select(&table, needs.select)?;
+        let selected =
+            selection.fields.iter().map(|&column| table.columns()[column].clone()).collect();
+        let records = table.numbers(selection).read_all()?;
+        Ok(Self { records, names, selected, axes, read_time: start.elapsed() })
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The points, if `D` is their dimension.
+    pub(crate) fn as_arrays<const D: usize>(&self) -> &[[f64; D]] {
+        debug_assert_eq!(D, self.dimension());
+        self.records.coordinates().as_chunks().0
+    }
+}
+
+/// The columns that `--select` names.
+pub(crate) fn select(table: &Table, names: &[String]) -> Result<Vec<usize>> {
+    let mut columns = Vec::new();
+    for name in names {
+        match name.as_str() {
+            "*" => columns.extend(table.all_fields()),
+            name => columns.push(table.find(name)?),
+        }
+    }
+    Ok(columns)
+}
+
+/// For each query, the axis of each name in its expression.
+pub(crate) fn bind(
+    queries: &Queries,
+    axis_of: &mut dyn FnMut(&str) -> slantwise_io::Result<usize>,
+) -> Result<Vec<Vec<usize>>> {
+    let bind = |query: &slantwise_io::Query| match &query.shape {
+        Shape::Expression(expression) => {
+            expression.bind(axis_of).map_err(|error| Failure::from(queries.locate(query, error)))
+        }
+        _ => Ok(Vec::new()),
+    };
+    queries.queries.iter().map(bind).collect()
+}

@@ -1,0 +1,44 @@
+//! The `slantwise` command.
+//!
+//! Each family of commands is a module of [`commands`]. They share the option groups of [`options`],
+//! write results through [`output`], and reach code that is generic in the dimension through
+//! [`dimension::with_dimension`], once, behind a trait object.
+
+#![forbid(unsafe_code)]
+
+mod batch;
+mod commands;
+mod data;
+mod dimension;
+mod engine;
+mod failure;
+mod options;
+mod output;
+mod progress;
+mod stats;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Exact counts, sums and reports in slanted regions.
+#[derive(Debug, Parser)]
+#[command(name = "slantwise", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  slantwise sum places.csv --weight population --queries regions.geojson --label name
+
+Each number is read as the nearest 64-bit float; after that, nothing that decides an answer is rounded. \
+Longitude and latitude are treated as planar.";
+
+fn main() -> ExitCode {
+    match Arguments::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}

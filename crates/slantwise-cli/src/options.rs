@@ -1,0 +1,172 @@
+//! The groups of options that commands share.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use slantwise::{InstructionSet, MAX_LEAF_SIZE, Method, PointIndex, PointIndexBuilder};
+use slantwise_io::{Decimal, Delimiter, Encoding, Queries, ReadOptions, Source, Table};
+
+use crate::failure::{Failure, Result};
+use crate::progress::Reading;
+
+/// How the inputs are written. Whatever is not given is detected.
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct InputOptions {
+    /// The coordinate columns of DATA, by name or by position from 1
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub(crate) columns: Vec<String>,
+    /// What separates fields: a character, or comma, semicolon, tab, bar, space or none
+    #[arg(long, value_name = "MARK")]
+    delimiter: Option<Delimiter>,
+    /// The decimal mark: point or comma
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<Decimal>,
+    /// The encoding of text without a byte-order mark, such as windows-1252
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+    /// The first record names the columns
+    #[arg(long, conflicts_with = "no_header")]
+    header: bool,
+    /// The first record is data; the numeric columns are then x, y, z, column4, ...
+    #[arg(long)]
+    no_header: bool,
+    /// Whether a table's lines that start with # are comments
+    #[arg(long, value_name = "BOOL")]
+    comments: Option<bool>,
+    /// The inputs that the flags from --delimiter to --comments describe
+    #[arg(long, value_name = "INPUT", default_value = "both")]
+    dialect_of: Inputs,
+    /// Pass over this many lines at the start of DATA
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    skip_lines: u64,
+    /// Skip records with a missing or unusable value; the others keep their numbers
+    #[arg(long)]
+    skip_invalid: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Inputs {
+    Data,
+    Queries,
+    Both,
+}
+
+impl InputOptions {
+    pub(crate) fn open_data(&self, path: &Path) -> Result<Table> {
+        let mut options = self.read_options(Inputs::Data);
+        options.skip_lines = self.skip_lines;
+        Ok(Table::open(path, &options)?)
+    }
+
+    /// For [`Queries::read`], or for [`Table::new`] if the queries are a table of numbers.
+    pub(crate) fn open_queries(&self, path: &Path) -> Result<Source> {
+        Ok(Source::open(path, &self.read_options(Inputs::Queries))?)
+    }
+
+    fn read_options(&self, input: Inputs) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.skip_invalid = self.skip_invalid;
+        options.observer = Some(Arc::new(Reading::default()));
+        if self.dialect_of == input || self.dialect_of == Inputs::Both {
+            (options.delimiter, options.decimal, options.encoding) =
+                (self.delimiter, self.decimal, self.encoding);
+            options.header = (self.header || self.no_header).then_some(self.header);
+            options.comments = self.comments;
+        }
+        options
+    }
+}
+
+/// How the index is built and searched. None of it changes an answer.
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Index")]
+pub(crate) struct IndexOptions {
+    /// How the points are grouped; it changes the cost, never an answer
+    #[arg(long, default_value = "auto", value_parser = method_parser(), ignore_case = true)]
+    pub(crate) method: Method,
+    /// The seed of the method's random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(crate) seed: u64,
+    /// The number of threads, up to a limit of 1024 [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = up_to(1024))]
+    threads: Option<usize>,
+    /// The most points in a leaf
+    #[arg(long, value_name = "N", value_parser = up_to(MAX_LEAF_SIZE))]
+    pub(crate) leaf_size: Option<usize>,
+    /// The vector instructions to use [default: the processor's best]
+    #[arg(long, value_name = "SET", value_parser = instructions_parser())]
+    pub(crate) simd: Option<InstructionSet>,
+    /// End standard error with a line of JSON about the index and the cost of the queries
+    #[arg(long)]
+    pub(crate) stats: bool,
+}
+
+impl IndexOptions {
+    /// Applies `--threads`. Call it once, before any parallel work.
+    pub(crate) fn start_threads(&self) -> Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
+        pool.build_global()
+            .map_err(|error| Failure::data(format_args!("cannot start threads: {error}")))
+    }
+
+    pub(crate) fn builder<const D: usize>(&self) -> PointIndexBuilder<D> {
+        let builder = PointIndex::builder()
+            .method(self.method)
+            .seed(self.seed)
+            .instructions(self.simd.unwrap_or_default());
+        match self.leaf_size {
+            Some(leaf_size) => builder.leaf_size(leaf_size),
+            None => builder,
+        }
+    }
+}
+
+/// Parses a count from 1 to `limit`.
+pub(crate) fn up_to(limit: usize) -> impl TypedValueParser<Value = usize> {
+    RangedU64ValueParser::<usize>::new().try_map(move |count| match (1..=limit).contains(&count) {
+        true => Ok(count),
+        false => Err(format!("outside the limit of 1 to {limit}")),
+    })
+}
+
+fn method_parser() -> impl TypedValueParser<Value = Method> {
+    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
+        .try_map(|name| name.parse::<Method>())
+}
+
+fn instructions_parser() -> impl TypedValueParser<Value = InstructionSet> {
+    PossibleValuesParser::new(["avx512", "avx2", "portable"]).try_map(|name| {
+        InstructionSet::available()
+            .into_iter()
+            .find(|set| set.name() == name)
+            .ok_or("this processor lacks these instructions")
+    })
+}
+
+/// The ranges to ask about. A command that needs some marks the group `ranges` as required.
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Ranges")]
+#[group(id = "ranges", multiple = false)]
+pub(crate) struct RangeOptions {
+    /// One range: an expression such as 'x + 2*y < 5', or a WKT polygon
+    #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
+    range: Option<String>,
+    /// Many ranges: GeoJSON, a table with a WKT column, or text with one range a line
+    #[arg(long, value_name = "FILE")]
+    pub(crate) queries: Option<PathBuf>,
+}
+
+impl RangeOptions {
+    pub(crate) fn read(&self, input: &InputOptions, label: Option<&str>) -> Result<Queries> {
+        match (&self.range, &self.queries) {
+            (Some(text), _) => {
+                Queries::single("--where", text).map_err(|error| Failure::from(error).into_usage())
+            }
+            (None, Some(path)) => Ok(Queries::read(input.open_queries(path)?, label)?),
+            (None, None) => Ok(Queries::default()),
+        }
+    }
+}

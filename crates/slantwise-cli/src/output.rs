@@ -1,0 +1,136 @@
+//! Where results go, and in which format.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use slantwise_io::{Cell, Destination, Figure, Format, ResultWriter, refuse_overwriting};
+
+use crate::failure::{Failure, Result};
+use crate::progress::Progress;
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct OutputOptions {
+    /// Write the result to this file, whole or not at all
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The format of the result [default: csv, or that of an -o file ending in .json or .geojson]
+    #[arg(long, ignore_case = true)]
+    format: Option<FormatName>,
+    /// Do not put an apostrophe before CSV text that a spreadsheet would run as a formula
+    #[arg(long)]
+    no_formula_guard: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum FormatName {
+    Csv,
+    Json,
+    Geojson,
+}
+
+impl OutputOptions {
+    /// Checks the inputs and the output before any work is done. Nothing is written yet.
+    pub(crate) fn prepare(&self, inputs: &[&Path]) -> Result<Output> {
+        let by_extension =
+            || FormatName::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        let format = match self.format.or_else(by_extension) {
+            None | Some(FormatName::Csv) => Format::Csv,
+            Some(FormatName::Json) => Format::Json,
+            Some(FormatName::Geojson) => Format::GeoJson,
+        };
+        Ok(Output {
+            format,
+            guard_formulas: !self.no_formula_guard,
+            ..Output::new(self.output.as_deref(), inputs)?
+        })
+    }
+}
+
+/// A place for one result.
+#[derive(Debug)]
+pub(crate) struct Output {
+    path: Option<PathBuf>,
+    pub(crate) format: Format,
+    guard_formulas: bool,
+}
+
+impl Output {
+    /// Standard output if there is no `path`. `inputs` are all the files that the command reads.
+    pub(crate) fn new(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
+        let standard = Path::new("-");
+        if inputs.iter().filter(|&&input| input == standard).count() > 1 {
+            return Err(Failure::usage("only one input can be `-`, standard input"));
+        }
+        let path = path.filter(|&path| path != standard);
+        if let Some(path) = path {
+            refuse_overwriting(path, inputs).map_err(|error| Failure::from(error).into_usage())?;
+            if path
+                .parent()
+                .is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir())
+            {
+                return Err(Failure::data(format_args!(
+                    "{}: its folder does not exist",
+                    path.display()
+                )));
+            }
+        }
+        Ok(Self { path: path.map(Path::to_owned), format: Format::Csv, guard_formulas: true })
+    }
+
+    /// Refuses GeoJSON, for the reason given, unless the result has geometry.
+    pub(crate) fn check_geometry(&self, has_geometry: bool, reason: &str) -> Result<()> {
+        match self.format {
+            Format::GeoJson if !has_geometry => {
+                Err(Failure::usage(format_args!("cannot write GeoJSON: {reason}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A bar for work that writes as it goes, unless the rows would scroll through it.
+    pub(crate) fn progress(&self, what: &str, total: usize) -> Progress {
+        if self.path.is_none() && io::stdout().is_terminal() {
+            Progress::hidden()
+        } else {
+            Progress::start(what, Some(total as u64))
+        }
+    }
+
+    /// Starts a table. Call it only once every input has been read and understood.
+    pub(crate) fn table(&self, header: &[&str]) -> Result<Rows> {
+        let destination = Destination::create(self.path.as_deref(), &[])?;
+        let name = destination.name().to_owned();
+        let writer = ResultWriter::new(destination, self.format, header, self.guard_formulas);
+        Ok(Rows { writer: writer.map_err(|error| failure(error, &name))?, name })
+    }
+
+    /// Writes a result that is not a table.
+    pub(crate) fn text(&self, text: impl AsRef<[u8]>) -> Result<()> {
+        let mut destination = Destination::create(self.path.as_deref(), &[])?;
+        destination.write_all(text.as_ref()).map_err(|error| failure(error, destination.name()))?;
+        Ok(destination.commit()?)
+    }
+}
+
+/// A table being written. A file appears only on [`Self::finish`].
+#[derive(Debug)]
+pub(crate) struct Rows {
+    writer: ResultWriter<Destination>,
+    name: String,
+}
+
+impl Rows {
+    pub(crate) fn push(&mut self, cells: &[Cell<'_>], figure: Figure<'_>) -> Result<()> {
+        self.writer.row(cells, figure).map_err(|error| failure(error, &self.name))
+    }
+
+    pub(crate) fn finish(self) -> Result<()> {
+        Ok(self.writer.finish().map_err(|error| failure(error, &self.name))?.commit()?)
+    }
+}
+
+fn failure(error: io::Error, name: &str) -> Failure {
+    slantwise_io::Error::from(error).in_file(name).into()
+}

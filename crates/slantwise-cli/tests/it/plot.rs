@@ -1,0 +1,31 @@
+use crate::Folder;
+
+/// The numbers before `word` in the legends, panel after panel.
+fn counts(picture: &str, word: &str) -> Vec<usize> {
+    let entries = picture.lines().filter_map(|line| line.strip_suffix(&format!(" {word}</text>")));
+    entries.filter_map(|entry| entry.rsplit('>').next()?.parse().ok()).collect()
+}
+
+#[test]
+fn a_slanted_range_crosses_fewer_of_our_cells() {
+    let picture = Folder::with_samples()
+        .run("plot places.csv --where lat-0.5*lon>40.1 --leaf-size 8 --compare-kd");
+    let [inside, outside, crossed] =
+        ["inside", "outside", "crossed"].map(|word| counts(&picture, word));
+    assert_eq!(inside[0] + outside[0] + crossed[0], inside[1] + outside[1] + crossed[1]);
+    assert!(
+        0 < crossed[1] && crossed[1] < crossed[0] && inside[1] > 0 && outside[1] > 0,
+        "{crossed:?}"
+    );
+    assert!(picture.contains("lat-0.5*lon&gt;40.1"));
+}
+
+#[test]
+fn layers_polygons_and_refusals() {
+    let folder = Folder::with_samples();
+    assert_eq!(folder.run("plot places.csv --queries regions.geojson --layer 1 -o map.svg"), "");
+    assert_eq!(counts(&std::fs::read_to_string(folder.path("map.svg")).unwrap(), "ranges"), [4]);
+    folder.refuses(2, "plot places.csv --layer 9", &["no layer 9"]);
+    folder.refuses(2, "plot places.csv -o map.png", &["SVG"]);
+    folder.refuses(1, "plot places.csv --columns lon", &["2 coordinates"]);
+}
