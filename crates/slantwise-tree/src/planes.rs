@@ -59,6 +59,12 @@ impl<const D: usize> Plane<D> {
         Self { normal, offset: dot(&normal, &points[0]) }
     }
 
+    /// The nearest of one or more points.
+    pub(crate) fn nearest(&self, points: &[[f64; D]]) -> [f64; D] {
+        let distance = |at: usize| (dot(&self.normal, &points[at]) - self.offset).abs().to_bits();
+        points[(0..points.len()).map(|at| (distance(at), at)).min().map_or(0, |nearest| nearest.1)]
+    }
+
     /// Whether the hyperplane cuts a box. One that lies within rounding of it is not cut: a query
     /// settles it by its flat, and no split would help.
     #[inline(always)]

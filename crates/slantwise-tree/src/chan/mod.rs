@@ -1,10 +1,10 @@
 //! The default builder: Chan's refinement (Optimal Partition Trees, Theorem 3.1) with cheap cuts.
 
+mod contest;
 mod cut;
+mod cutting;
 mod region;
 mod test_set;
-
-use std::array::from_fn;
 
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
@@ -30,11 +30,20 @@ use test_set::TestSet;
 pub struct Chan {
     leaf_size: usize,
     seed: u64,
+    cheap_cuts: CheapCuts,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum CheapCuts {
+    Contested,
+    /// Cuts that ignore the hyperplanes, so that a test can see the cuttings rescue the bound.
+    #[cfg(test)]
+    Upright,
 }
 
 impl Default for Chan {
     fn default() -> Self {
-        Self { leaf_size: 64, seed: 0 }
+        Self { leaf_size: 64, seed: 0, cheap_cuts: CheapCuts::Contested }
     }
 }
 
@@ -111,11 +120,7 @@ impl Chan {
                 let jobs = regions.map(|region| (region, rng.random())).collect();
                 let refined = parallel::map(jobs, |(mut region, luck): (Region<'_, D>, u64)| {
                     let conflicts = std::mem::take(&mut region.conflicts);
-                    (
-                        region.group,
-                        region.refine(&conflicts, &tests, self.leaf_size, luck),
-                        conflicts,
-                    )
+                    (region.group, region.refine(&conflicts, &tests, self, luck), conflicts)
                 });
                 for (group, parts, conflicts) in refined {
                     tests.discharge(&conflicts);
@@ -133,8 +138,7 @@ impl Chan {
                 }
             }
         }
-        hierarchy.axes =
-            enclosures.iter().map(|enclosure| from_fn(|j| enclosure.axes[j])).collect();
+        hierarchy.axes = enclosures.iter().map(|enclosure| enclosure.axes).collect();
         Ok(hierarchy)
     }
 }

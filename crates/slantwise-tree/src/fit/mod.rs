@@ -118,7 +118,8 @@ pub(crate) fn enclose<const D: usize>(points: &[impl Located<D>], axes: &Axes<D>
     let (middle, mut scales) = (extent.middle(), extent.half_widths());
     // Moving and scaling the frame rounds it. In a frame with nearly parallel axes that moves the
     // coordinates a long way, so leave room for it.
-    let blur = from_fn(|i| 2.0 * f64::EPSILON * (origin[i].abs() + 2.0 * upright.axes[i][i]) + SHORTEST);
+    let blur =
+        from_fn(|i| 2.0 * f64::EPSILON * (origin[i].abs() + 2.0 * upright.axes[i][i]) + SHORTEST);
     for (scale, room) in scales.iter_mut().zip(frame.spread_of(&blur)) {
         *scale += room;
     }

@@ -1,0 +1,7 @@
+//! Tests of the engine and its builders, through the public interface.
+
+mod adapter;
+mod chan;
+mod engine;
+mod polygons;
+mod weights;

@@ -1,0 +1,84 @@
+//! Polygons as they are narrowed through several layers.
+
+use slantwise_geometry::{Boundary, Polygon, Range};
+use slantwise_testkit::{Index, Query, hard_family};
+use slantwise_tree::Chan;
+
+use crate::adapter::Checked;
+
+/// A ring around a centre whose radius waves.
+fn flower(centre: [f64; 2], radius: f64, vertices: u32) -> Vec<[f64; 2]> {
+    let vertex = |k: u32| {
+        let angle = f64::from(k) * std::f64::consts::TAU / f64::from(vertices);
+        let reach = radius * (1.0 + 0.3 * (7.0 * angle).sin());
+        [centre[0] + reach * angle.cos(), centre[1] + reach * angle.sin()]
+    };
+    (0..vertices).map(vertex).collect()
+}
+
+#[test]
+fn holes_and_overlapping_parts_on_a_grid_agree_with_the_oracle() {
+    let points: Vec<_> = (0..3600).map(|i| [f64::from(i % 60), f64::from(i / 60)]).collect();
+    let index = Checked::new(Chan::default().leaf_size(4).build(&points).unwrap());
+    let snapped = |centre, radius, vertices| -> Vec<_> {
+        flower(centre, radius, vertices).iter().map(|vertex| vertex.map(f64::round)).collect()
+    };
+    let parts = vec![
+        vec![
+            snapped([30.0, 30.0], 22.0, 90),
+            snapped([25.0, 30.0], 7.0, 30),
+            snapped([45.0, 20.0], 9.0, 5),
+        ],
+        vec![snapped([20.0, 25.0], 8.0, 40)],
+        vec![snapped([55.0, 55.0], 1.0, 4)],
+    ];
+    for closed in [true, false] {
+        let query = Query::Polygon { parts: parts.clone(), closed };
+        let want = query.matches(&points);
+        assert!((1000..2500).contains(&want.len()));
+        assert_eq!(index.report(&query), want);
+    }
+}
+
+#[test]
+fn slanted_cells_agree_with_the_plain_test() {
+    for family in ["thin slab", "strands", "clusters", "sphere", "outliers"] {
+        let points = hard_family::<2>(family, 20_000, 4).unwrap();
+        let tree = Chan::default().leaf_size(8).build(&points).unwrap();
+        let tangle: Vec<_> = points.iter().step_by(997).copied().collect();
+        let parts = [vec![tangle], vec![flower(points[5], 0.3, 200), flower(points[9], 0.1, 50)]];
+        let polygon = Polygon::from_parts(parts).unwrap();
+        let mut rows = tree.report(&polygon);
+        rows.sort_unstable();
+        let want: Vec<_> =
+            (0..points.len()).filter(|&row| polygon.contains(&points[row])).collect();
+        assert!(!want.is_empty());
+        assert_eq!(rows, want, "{family}");
+    }
+}
+
+#[test]
+fn cost_follows_the_boundary() {
+    let tree = Chan::default().build(&hard_family::<2>("uniform", 200_000, 1).unwrap()).unwrap();
+    let cost = |radius, vertices| {
+        tree.cost(&Polygon::new([flower([0.5, 0.5], radius, vertices)]).unwrap())
+    };
+    let (tiny, plain, detailed) = (cost(0.001, 20), cost(0.3, 200), cost(0.3, 100_000));
+    assert!(tiny.nodes_visited <= 12 && tiny.leaves_crossed <= 6, "{tiny:?}");
+    assert!((100..400).contains(&plain.leaves_crossed), "{plain:?}");
+    assert!(detailed.leaves_crossed < plain.leaves_crossed + 20, "{detailed:?}");
+    // The start of a ring, here a hole's, leaves no trail of crossed leaves to its left.
+    let frame = vec![[-1.0, -1.0], [2.0, -1.0], [2.0, 2.0], [-1.0, 2.0]];
+    let holed = tree.cost(&Polygon::new([frame, flower([0.9, 0.5], 0.001, 20)]).unwrap());
+    assert!(holed.leaves_crossed <= 6, "{holed:?}");
+}
+
+#[test]
+fn points_along_an_edge_are_not_scanned() {
+    let points: Vec<_> = (0..50_000).map(|i| [f64::from(i), f64::from(2 * i)]).collect();
+    let tree = Chan::default().build(&points).unwrap();
+    let closed = Polygon::new([[[10.0, 20.0], [40_009.0, 80_018.0], [50_000.0, 0.0]]]).unwrap();
+    let open = closed.clone().with_boundary(Boundary::Excluded);
+    assert_eq!((tree.count(&closed), tree.count(&open)), (40_000, 0));
+    assert!(tree.cost(&closed).leaves_crossed <= 2 && tree.cost(&open).leaves_crossed <= 2);
+}
