@@ -83,6 +83,26 @@ impl<'a, const D: usize> Cell<'a, D> {
         self.below().map(|node| &self.tree.nodes[node].children)
     }
 
+    /// The cell in a lane of the enclosures that this one is among; none if the lane is not in use.
+    #[inline]
+    pub fn sibling(self, lane: usize) -> Option<Self> {
+        let is_live = lane < FAN_OUT && self.sibling_lanes() >> lane & 1 != 0;
+        is_live.then(|| Self::new(self.tree, self.id / FAN_OUT, lane))
+    }
+
+    /// A bit for the lane of each [`sibling`](Self::sibling), this cell's own included.
+    #[inline]
+    pub fn sibling_lanes(self) -> u16 {
+        self.place().0.live
+    }
+
+    /// Whether all the cell's points are equal, in constant time.
+    #[inline]
+    pub fn is_single_point(self) -> bool {
+        let (node, lane) = self.place();
+        node.flats.get(lane).is_some_and(|entry| self.tree.flats.get(entry).len() == 1)
+    }
+
     #[inline]
     fn below(self) -> Option<usize> {
         let (node, lane) = self.place();

@@ -9,7 +9,8 @@ mod fit;
 mod hierarchy;
 mod layout;
 mod pack;
-mod parallel;
+#[doc(hidden)]
+pub mod parallel;
 mod planes;
 mod query;
 pub mod stored;

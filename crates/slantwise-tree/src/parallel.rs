@@ -4,7 +4,7 @@
 ///
 /// The work goes through `dyn`, so that rayon's machinery is compiled once and not for every
 /// dimension, range and closure.
-pub(crate) fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync) -> Vec<U> {
+pub fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync) -> Vec<U> {
     #[cfg(feature = "rayon")]
     if items.len() > 1 {
         use std::sync::{Mutex, PoisonError};
@@ -22,7 +22,7 @@ pub(crate) fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync)
 }
 
 /// Maps a slice of cheap items in order, a run of them at a time.
-pub(crate) fn map_slice<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Sync) -> Vec<U> {
+pub fn map_slice<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Sync) -> Vec<U> {
     let runs = items.chunks(items.len().div_ceil(512).max(1)).collect();
     map(runs, |run| run.iter().map(&work).collect::<Vec<U>>()).into_iter().flatten().collect()
 }
