@@ -12,6 +12,9 @@ pub enum Error {
     /// The points, the weights or the options of a build were refused.
     #[error(transparent)]
     Tree(#[from] TreeError),
+    /// A polytope, or a query for neighbours or extremes, was refused.
+    #[error(transparent)]
+    Convex(#[from] crate::ConvexError),
     /// A name is not that of a [`Method`].
     #[error("there is no method `{0}`; the methods are {names}", names = Method::names())]
     UnknownMethod(String),

@@ -1,15 +1,18 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod convex;
 mod coordinate;
 mod error;
 mod index;
 mod method;
 
+pub use convex::extreme_points;
 pub use coordinate::Coordinate;
 pub use error::Error;
 pub use index::{PointIndex, PointIndexBuilder};
 pub use method::Method;
+pub use slantwise_apps::convex::{Error as ConvexError, Exit, Neighbour, PolytopeIndex, Solution};
 pub use slantwise_exact::{Dyadic, Sign};
 pub use slantwise_geometry::probe::{self, InstructionSet};
 pub use slantwise_geometry::{

@@ -3,6 +3,7 @@
 //! A point's denominators are cleared once, into homogeneous integer coordinates. A query becomes integer linear forms,
 //! so each test is the sign of a dot product, with no fraction to reduce.
 
+pub mod convex;
 mod forms;
 mod regions;
 
