@@ -93,10 +93,7 @@ impl Plot {
             .x_label_area_size(48)
             .y_label_area_size(80)
             .build_cartesian_2d(span(&xs, 1.3).log_scale(), span(&ys, 2.0).log_scale())?;
-        let label = |&value: &f64| match value {
-            1.0.. if value.fract() == 0.0 => crate::grouped(value as usize),
-            _ => rounded(value),
-        };
+        let label = |&value: &f64| rounded(value);
         chart
             .configure_mesh()
             .x_desc(&self.x_label)

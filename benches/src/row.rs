@@ -52,9 +52,9 @@ pub fn grouped(number: usize) -> String {
     }
 }
 
-/// A figure with three significant digits, or all the digits before its point.
+/// A figure with three significant digits, or without decimals if it is large or whole.
 pub fn rounded(value: f64) -> String {
-    if value.is_finite() && (value >= 100.0 || value == 0.0) {
+    if (100.0..f64::INFINITY).contains(&value) || (value >= 0.0 && value.fract() == 0.0) {
         return grouped(value.round() as usize);
     }
     let decimals = (2.0 - value.abs().log10().floor()).clamp(0.0, 9.0) as usize;
@@ -176,5 +176,6 @@ mod tests {
         assert_eq!(Quantity::Seconds(0.0253).to_string(), "25.3 ms");
         assert_eq!(Quantity::Of(1_002_003.4, "nodes").to_string(), "1,002,003 nodes");
         assert_eq!(Quantity::Of(0.5, "").to_string(), "0.500");
+        assert_eq!(Quantity::Of(9.0, "leaves").to_string(), "9 leaves");
     }
 }

@@ -1,8 +1,8 @@
 //! Tables that read well both as plain text and as Markdown.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
-/// A header and rows of text.
+/// A header and rows of text. A column with nothing under its name is not shown.
 #[derive(Clone, Debug)]
 pub struct Table {
     lines: Vec<Vec<String>>,
@@ -28,17 +28,35 @@ impl Table {
 
 impl fmt::Display for Table {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut widths = vec![1; self.lines.iter().map(Vec::len).max().unwrap_or(0)];
-        for (column, cell) in self.lines.iter().flat_map(|line| line.iter().enumerate()) {
-            widths[column] = cell.chars().count().max(widths[column]);
-        }
-        let rule: Vec<String> = widths.iter().map(|&width| "-".repeat(width)).collect();
-        for line in [&self.lines[0], &rule].into_iter().chain(&self.lines[1..]) {
-            for (column, width) in widths.iter().enumerate() {
-                write!(formatter, "| {:width$} ", line.get(column).map_or("", String::as_str))?;
+        let mut text = vec![String::new(); self.lines.len() + 1];
+        for column in 0..self.lines.iter().map(Vec::len).max().unwrap_or(0) {
+            let cells = self.lines.iter().map(|line| line.get(column).map_or("", String::as_str));
+            let mut cells: Vec<&str> = cells.collect();
+            if cells[1..].iter().all(|cell| cell.is_empty()) {
+                continue;
             }
-            writeln!(formatter, "|")?;
+            let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
+            let rule = "-".repeat(width);
+            cells.insert(1, &rule);
+            for (line, cell) in text.iter_mut().zip(cells) {
+                write!(line, "| {cell:width$} ")?;
+            }
         }
-        Ok(())
+        text.iter().try_for_each(|line| writeln!(formatter, "{line}|"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Table;
+
+    #[test]
+    fn columns_align_and_empty_ones_go() {
+        let mut table = Table::new(["row", "unused", "t"]);
+        table.row(["a", "", "1 µs"]);
+        table.row(["|b|"]);
+        let lines =
+            ["| row   | t    |", "| ----- | ---- |", "| a     | 1 µs |", r"| \|b\| |      |"];
+        assert_eq!(table.to_string().lines().collect::<Vec<_>>(), lines);
     }
 }
