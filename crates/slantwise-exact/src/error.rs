@@ -24,6 +24,14 @@ pub enum Error {
         /// The dimension given.
         dimension: usize,
     },
+    /// A [`Polynomial`](crate::Polynomial) is larger than a stated limit.
+    #[error("a polynomial has more {what} than the limit of {limit}")]
+    PolynomialLimit {
+        /// What there is too much of.
+        what: &'static str,
+        /// The most that is allowed.
+        limit: usize,
+    },
 }
 
 #[inline]

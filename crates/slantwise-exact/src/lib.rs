@@ -9,6 +9,7 @@ mod filter;
 mod linear;
 mod matrix;
 mod orientation;
+mod polynomial;
 mod sign;
 mod sphere;
 #[cfg(test)]
@@ -20,5 +21,6 @@ pub use error::{Error, MAX_DIMENSION};
 pub use linear::linear_sign;
 pub use matrix::{cross_product, determinant, hyperplane_through};
 pub use orientation::{orient2d, orientation};
+pub use polynomial::{Circuit, Gate, Polynomial};
 pub use sign::Sign;
 pub use sphere::in_sphere;

@@ -60,6 +60,31 @@ pub enum Error {
     /// The dimension is 0 or above [`MAX_DIMENSION`].
     #[error("dimension {0} is outside the limit of 1 to {MAX_DIMENSION}")]
     Dimension(usize),
+    /// A radius is below zero.
+    #[error("the radius {0} is negative")]
+    NegativeRadius(f64),
+    /// An annulus's inner radius is above its outer radius.
+    #[error("the inner radius {inner} is above the outer radius {outer}")]
+    InvertedAnnulus {
+        /// The inner radius.
+        inner: f64,
+        /// The outer radius.
+        outer: f64,
+    },
+    /// An ellipsoid's semi-axes do not span the space.
+    #[error("the semi-axes are zero or linearly dependent, so the ellipsoid has no volume")]
+    FlatEllipsoid,
+    /// A polynomial has a constant that is not finite, or is past a limit.
+    #[error(transparent)]
+    Polynomial(slantwise_exact::Error),
+    /// A polynomial has a variable that the points lack.
+    #[error("a polynomial uses axis {axis}, but the points have {dimension} coordinates")]
+    UnknownAxis {
+        /// The variable's axis.
+        axis: usize,
+        /// The range's dimension.
+        dimension: usize,
+    },
     /// A shape is larger than a stated limit.
     #[error("more {what} than the limit of {limit}")]
     Limit {

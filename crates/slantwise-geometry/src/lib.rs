@@ -11,5 +11,6 @@ pub use enclosure::Enclosure;
 pub use error::{Error, MAX_DIMENSION};
 pub use hyperplane::Hyperplane;
 pub use range::{Boundary, Range, Relation};
+pub use ranges::{Annulus, Ball, Comparison, Ellipsoid, Formula, Semialgebraic};
 pub use ranges::{AxisBox, Halfspace, Polygon, Polytope, Simplex};
-pub use slantwise_exact::Sign;
+pub use slantwise_exact::{Polynomial, Sign};

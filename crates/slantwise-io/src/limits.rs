@@ -1,5 +1,7 @@
 //! The sizes past which an input is refused with [`Cause::Limit`](crate::Cause::Limit).
 
+use slantwise_exact::Polynomial;
+
 /// Bytes in one line, one record, one quoted field or one GeoJSON feature.
 pub const RECORD_BYTES: usize = 256 << 20;
 
@@ -16,4 +18,10 @@ pub const EXPRESSION_TOKENS: usize = 1_000_000;
 pub const EXPONENT: usize = 64;
 
 /// Bits in a coefficient of an expression that has been multiplied out.
-pub const COEFFICIENT_BITS: usize = 1 << 16;
+pub const COEFFICIENT_BITS: usize = Polynomial::MAX_BITS;
+
+/// The degree of a side of a comparison.
+pub const DEGREE: usize = Polynomial::MAX_DEGREE;
+
+/// Distinct names, products and bracketed sums in one comparison.
+pub const TERMS: usize = Polynomial::MAX_TERMS;

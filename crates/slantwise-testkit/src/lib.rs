@@ -3,6 +3,7 @@
 //! - [`awkward`] point sets break inexact or general-position code; [`hard`] ones break cost bounds.
 //! - [`queries`] makes plain-data [`Query`] values whose boundaries pass through the points.
 //! - The [`oracle`] answers them in rational arithmetic, and shares no code with the product's predicates.
+//! - [`curved`] has the same for balls, annuli, ellipsoids and polynomial conditions.
 //! - A [`Suite`] runs all of that against anything that implements [`Index`].
 //! - With the feature `geometry`, `Query::to_range` gives the product's range for a query.
 //!
@@ -19,6 +20,7 @@
 #![forbid(unsafe_code)]
 
 mod conformance;
+pub mod curved;
 mod families;
 pub mod oracle;
 mod query;

@@ -58,7 +58,7 @@ impl<const D: usize> Halfspace<D> {
     }
 }
 
-fn boundary(closed: bool) -> Boundary {
+pub(crate) fn boundary(closed: bool) -> Boundary {
     if closed { Boundary::Included } else { Boundary::Excluded }
 }
 

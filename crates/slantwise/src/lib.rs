@@ -16,8 +16,9 @@ pub use slantwise_apps::convex::{Error as ConvexError, Exit, Neighbour, Polytope
 pub use slantwise_exact::{Dyadic, Sign};
 pub use slantwise_geometry::probe::{self, InstructionSet};
 pub use slantwise_geometry::{
-    AxisBox, Boundary, Enclosure, Error as ShapeError, Halfspace, Hyperplane, MAX_DIMENSION,
-    Polygon, Polytope, Range, Relation, Simplex,
+    Annulus, AxisBox, Ball, Boundary, Comparison, Ellipsoid, Enclosure, Error as ShapeError,
+    Formula, Halfspace, Hyperplane, MAX_DIMENSION, Polygon, Polynomial, Polytope, Range, Relation,
+    Semialgebraic, Simplex,
 };
 pub use slantwise_tree::{
     Audit, Cell, Cost, Defect, Error as TreeError, Hierarchy, LayerAudit, MAX_LEAF_SIZE,

@@ -3,6 +3,7 @@
 mod affine;
 mod dyadic;
 mod matrix;
+mod polynomial;
 mod predicates;
 mod suites;
 

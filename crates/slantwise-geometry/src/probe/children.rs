@@ -18,6 +18,15 @@ pub struct Children<const D: usize> {
     slack: [f64; D],
 }
 
+/// [`Children`] of any dimension, for code that is compiled once for all.
+#[derive(Clone, Copy)]
+pub(crate) struct Columns<'a> {
+    pub(crate) centre: &'a [[f64; FAN_OUT]],
+    /// Coordinate `i` of axis `j` is at `j * D + i`.
+    pub(crate) axes: &'a [[f64; FAN_OUT]],
+    pub(crate) slack: &'a [f64],
+}
+
 impl<const D: usize> Default for Children<D> {
     fn default() -> Self {
         Self { centre: [[0.0; FAN_OUT]; D], axes: [[[0.0; FAN_OUT]; D]; D], slack: [0.0; D] }
@@ -62,6 +71,11 @@ impl<const D: usize> Children<D> {
     pub fn numbers(&self) -> impl Iterator<Item = &f64> {
         let axes = self.axes.as_flattened().as_flattened();
         self.centre.as_flattened().iter().chain(axes).chain(&self.slack)
+    }
+
+    #[inline(always)]
+    pub(crate) fn columns(&self) -> Columns<'_> {
+        Columns { centre: &self.centre, axes: self.axes.as_flattened(), slack: &self.slack }
     }
 
     /// The shared slack.

@@ -39,6 +39,12 @@ impl InstructionSet {
         Self(Level::new())
     }
 
+    /// The set that a kernel is running with, for calls into code that is compiled apart from it.
+    #[inline(always)]
+    pub(crate) fn of(simd: impl Simd) -> Self {
+        Self(simd.level())
+    }
+
     /// Every set that this processor runs, fastest first. The last is `portable`.
     pub fn available() -> Vec<Self> {
         let mut sets = Vec::new();

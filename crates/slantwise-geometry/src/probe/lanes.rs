@@ -1,6 +1,6 @@
 //! Sixteen `f64` lanes, and bit masks over lanes.
 
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::{f64x8, prelude::*};
 
@@ -26,6 +26,12 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn splat(simd: S, value: f64) -> Self {
         Self(f64x8::splat(simd, value), f64x8::splat(simd, value))
+    }
+
+    /// The same value in every lane, with the instructions of these lanes.
+    #[inline(always)]
+    pub(crate) fn filled(self, value: f64) -> Self {
+        Self::splat(self.0.simd, value)
     }
 
     /// One value a lane.
@@ -93,6 +99,7 @@ macro_rules! operator {
 operator!(Add, add);
 operator!(Sub, sub);
 operator!(Mul, mul);
+operator!(Div, div);
 
 impl<S: Simd> Neg for Lanes<S> {
     type Output = Self;

@@ -2,6 +2,7 @@
 
 use fearless_simd::{i16x32, prelude::*};
 
+use super::quadratic::Window;
 use super::{Children, low_bits};
 use crate::Enclosure;
 
@@ -63,6 +64,17 @@ impl<'a, const D: usize> Leaf<'a, D> {
     #[inline(always)]
     pub fn enclosure(&self) -> Enclosure<D> {
         self.siblings.get(self.lane)
+    }
+
+    /// The leaf's enclosure where it is stored: its siblings and its lane.
+    #[inline(always)]
+    pub(crate) fn place(&self) -> (&'a Children<D>, usize) {
+        (self.siblings, self.lane)
+    }
+
+    #[inline(always)]
+    pub(crate) fn window(&self) -> Window<'a> {
+        Window { halves: [&self.offsets[0].0, &self.offsets[1].0], skip: self.skip }
     }
 
     /// Sorts the points by the sign of a function that is within `error` of

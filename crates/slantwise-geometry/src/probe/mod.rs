@@ -11,7 +11,9 @@ mod lanes;
 mod leaf;
 mod linear;
 mod plain;
+pub(crate) mod quadratic;
 
+pub(crate) use children::Columns;
 pub use children::{Children, FAN_OUT};
 pub use fearless_simd::Simd;
 pub use instructions::{InstructionSet, Kernel, prefetch};

@@ -120,7 +120,9 @@ fn quoted_name(rest: &str, open: char) -> (Result<Token>, usize) {
 fn foreign(c: char) -> Error {
     Error::syntax(match c {
         '/' | '÷' => {
-            "there is no division, as it would round; multiply both sides by the divisor".to_owned()
+            "there is no division, as it would round; multiply both sides by the divisor: \
+             `a / b < c` is `b > 0 and a < c*b or b < 0 and a > c*b`"
+                .to_owned()
         }
         ',' => {
             "unexpected `,`; numbers in a range have a decimal point and no thousands separators"

@@ -1,11 +1,14 @@
 //! Turns an expression into a range that an index can be searched with. No coefficient is rounded.
 
-use slantwise_exact::{Dyadic, Sign};
+use slantwise_exact::Error as ExactError;
 use slantwise_geometry::probe::Search;
-use slantwise_geometry::{Boundary, Enclosure, Halfspace, Hyperplane, Polytope, Range};
+use slantwise_geometry::{
+    Annulus, Comparison, Enclosure, Error as ShapeError, Formula, Halfspace, Polynomial, Polytope,
+    Range, Semialgebraic,
+};
 
 use super::{Condition, ConditionKind, Expression, Relation, Span, Term, TermKind};
-use crate::{Error, Result, limits};
+use crate::{Error, Result};
 
 /// The points that satisfy an [`Expression`], as the simplest kind of range that describes them.
 #[derive(Clone, Debug)]
@@ -15,34 +18,40 @@ pub enum Region<const D: usize> {
     Halfspace(Halfspace<D>),
     /// A conjunction of linear inequalities.
     Polytope(Polytope<D>),
+    /// A ball, or the points between two concentric spheres.
+    Annulus(Annulus<D>),
+    /// Anything else.
+    Semialgebraic(Semialgebraic<D>),
+}
+
+macro_rules! forward {
+    ($region:ident.$method:ident($argument:ident)) => {
+        match $region {
+            Self::Halfspace(range) => range.$method($argument),
+            Self::Polytope(range) => range.$method($argument),
+            Self::Annulus(range) => range.$method($argument),
+            Self::Semialgebraic(range) => range.$method($argument),
+        }
+    };
 }
 
 impl<const D: usize> Range<D> for Region<D> {
     fn contains(&self, point: &[f64; D]) -> bool {
-        match self {
-            Self::Halfspace(range) => range.contains(point),
-            Self::Polytope(range) => range.contains(point),
-        }
+        forward!(self.contains(point))
     }
 
     fn classify(&self, enclosure: &Enclosure<D>) -> slantwise_geometry::Relation {
-        match self {
-            Self::Halfspace(range) => range.classify(enclosure),
-            Self::Polytope(range) => range.classify(enclosure),
-        }
+        forward!(self.classify(enclosure))
     }
 
     fn drive<S: Search<D>>(&self, search: S) -> S::Output {
-        match self {
-            Self::Halfspace(range) => range.drive(search),
-            Self::Polytope(range) => range.drive(search),
-        }
+        forward!(self.drive(search))
     }
 }
 
 impl Expression {
     /// The range of this expression. `axes` gives the axis of each of [`Self::names`], as
-    /// [`Self::bind`] returns them.
+    /// [`Self::bind`] returns them. Fails past a limit of [`Polynomial`] or [`Formula`].
     ///
     /// ```
     /// use slantwise_geometry::Range;
@@ -52,171 +61,95 @@ impl Expression {
     /// # Ok::<(), slantwise_io::Error>(())
     /// ```
     pub fn region<const D: usize>(&self, axes: &[usize]) -> Result<Region<D>> {
-        let halfspace = |(form, boundary): (Linear, Boundary)| {
-            let normal = std::array::from_fn(|axis| form.slopes[axis].clone());
-            let hyperplane = Hyperplane::from_exact(normal, -form.constant);
-            Ok(Halfspace::below(hyperplane.map_err(|error| Error::value(error.to_string()))?)
-                .with_boundary(boundary))
-        };
-        let mut halfspaces =
-            inequalities(self, axes, D)?.into_iter().map(halfspace).collect::<Result<Vec<_>>>()?;
-        Ok(match halfspaces.len() {
-            1 => Region::Halfspace(halfspaces.remove(0)),
-            _ => Region::Polytope(Polytope::new(halfspaces)),
+        let range = Semialgebraic::new(self.formula(axes, D)?).map_err(refusal)?;
+        Ok(match range.to_halfspaces() {
+            Some(mut sides) if sides.len() == 1 => Region::Halfspace(sides.remove(0)),
+            Some(sides) => Region::Polytope(Polytope::new(sides)),
+            None => range.to_annulus().map_or(Region::Semialgebraic(range), Region::Annulus),
         })
     }
-}
 
-/// Forms that are all negative, or zero where the boundary is included. None is constant.
-fn inequalities(
-    expression: &Expression,
-    axes: &[usize],
-    dimension: usize,
-) -> Result<Vec<(Linear, Boundary)>> {
-    if dimension == 0
-        || axes.len() != expression.names().len()
-        || axes.iter().any(|&axis| axis >= dimension)
-    {
-        return Err(Error::columns(format!(
-            "each name in the expression needs one of the {dimension} axes"
-        )));
-    }
-    let mut lowering = Lowering { expression, axes, dimension, inequalities: Vec::new() };
-    lowering.condition(expression.condition())?;
-    Ok(lowering.inequalities)
-}
-
-/// `slopes · x + constant`.
-#[derive(Clone)]
-struct Linear {
-    slopes: Vec<Dyadic>,
-    constant: Dyadic,
-}
-
-impl Linear {
-    fn is_constant(&self) -> bool {
-        self.slopes.iter().all(Dyadic::is_zero)
-    }
-
-    fn plus(&self, other: &Self) -> Self {
-        let slopes = self.slopes.iter().zip(&other.slopes).map(|(a, b)| a + b).collect();
-        Self { slopes, constant: &self.constant + &other.constant }
-    }
-
-    fn times(&self, factor: &Dyadic) -> Self {
-        Self {
-            slopes: self.slopes.iter().map(|slope| slope * factor).collect(),
-            constant: &self.constant * factor,
+    fn formula(&self, axes: &[usize], dimension: usize) -> Result<Formula> {
+        if dimension == 0
+            || axes.len() != self.names().len()
+            || axes.iter().any(|&axis| axis >= dimension)
+        {
+            return Err(Error::columns(format!(
+                "each name in the expression needs one of the {dimension} axes"
+            )));
         }
+        Lowering { expression: self, axes }.condition(self.condition())
     }
+}
 
-    fn negated(&self) -> Self {
-        self.times(&-Dyadic::ONE)
+fn refusal(error: ShapeError) -> Error {
+    match error {
+        ShapeError::Limit { what, limit }
+        | ShapeError::Polynomial(ExactError::PolynomialLimit { what, limit }) => {
+            Error::limit(limit, what)
+        }
+        other => Error::value(other.to_string()),
+    }
+}
+
+fn comparison(relation: Relation) -> Comparison {
+    match relation {
+        Relation::Less => Comparison::Less,
+        Relation::LessOrEqual => Comparison::LessOrEqual,
+        Relation::Greater => Comparison::Greater,
+        Relation::GreaterOrEqual => Comparison::GreaterOrEqual,
+        Relation::Equal => Comparison::Equal,
+        Relation::NotEqual => Comparison::NotEqual,
     }
 }
 
 struct Lowering<'a> {
     expression: &'a Expression,
     axes: &'a [usize],
-    dimension: usize,
-    inequalities: Vec<(Linear, Boundary)>,
 }
 
 impl Lowering<'_> {
-    fn refuse(&self, span: &Span, what: &str) -> Error {
-        let message =
-            format!("{what} is not supported: a range is linear comparisons joined by `and`");
-        self.expression.point_at(span, Error::unsupported(message))
+    fn refuse(&self, span: &Span, error: ShapeError) -> Error {
+        self.expression.point_at(span, refusal(error))
     }
 
-    fn condition(&mut self, condition: &Condition) -> Result<()> {
-        let (first, links) = match &condition.kind {
-            ConditionKind::Compare(first, links) => (first, links),
-            ConditionKind::And(all) => {
-                return all.iter().try_for_each(|condition| self.condition(condition));
-            }
-            ConditionKind::Or(_) => return Err(self.refuse(&condition.span, "`or`")),
-            ConditionKind::Not(_) => return Err(self.refuse(&condition.span, "`not`")),
+    fn condition(&self, condition: &Condition) -> Result<Formula> {
+        let each = |parts: &[Condition]| -> Result<Vec<_>> {
+            parts.iter().map(|part| self.condition(part)).collect()
         };
-        let mut left = self.term(first)?;
-        for (relation, term) in links {
-            let right = self.term(term)?;
-            let excess = left.plus(&right.negated());
-            match relation {
-                Relation::Less => self.require(excess, Boundary::Excluded),
-                Relation::LessOrEqual => self.require(excess, Boundary::Included),
-                Relation::Greater => self.require(excess.negated(), Boundary::Excluded),
-                Relation::GreaterOrEqual => self.require(excess.negated(), Boundary::Included),
-                Relation::Equal => {
-                    self.require(excess.negated(), Boundary::Included);
-                    self.require(excess, Boundary::Included);
+        Ok(match &condition.kind {
+            ConditionKind::And(parts) => Formula::all(each(parts)?),
+            ConditionKind::Or(parts) => Formula::any(each(parts)?),
+            ConditionKind::Not(inner) => !self.condition(inner)?,
+            ConditionKind::Compare(first, links) => {
+                let (mut chain, mut left) = (Formula::all([]), self.term(first)?);
+                for (relation, term) in links {
+                    let right = self.term(term)?;
+                    let link = Formula::compare(left, comparison(*relation), &right);
+                    chain = chain & link.map_err(|error| self.refuse(&condition.span, error))?;
+                    left = right;
                 }
-                Relation::NotEqual => return Err(self.refuse(&condition.span, "`!=`")),
+                chain
             }
-            left = right;
-        }
-        Ok(())
+        })
     }
 
-    fn require(&mut self, mut form: Linear, boundary: Boundary) {
-        if form.is_constant() {
-            let sign = form.constant.sign();
-            if sign == Sign::Negative || sign == Sign::Zero && boundary == Boundary::Included {
-                return;
-            }
-            // Never true, and neither is `x + 2^1024 <= 0` for a finite `x`.
-            (form.slopes[0], form.constant) = (Dyadic::ONE, Dyadic::ONE.scaled(1024));
-        }
-        self.inequalities.push((form, boundary));
-    }
-
-    fn constant(&self, constant: Dyadic) -> Linear {
-        Linear { slopes: vec![Dyadic::ZERO; self.dimension], constant }
-    }
-
-    fn term(&self, term: &Term) -> Result<Linear> {
-        let one = self.constant(Dyadic::ONE);
+    fn term(&self, term: &Term) -> Result<Polynomial> {
+        let checked = |polynomial: Polynomial| match polynomial.check() {
+            Ok(()) => Ok(polynomial),
+            Err(error) => Err(self.refuse(&term.span, ShapeError::Polynomial(error))),
+        };
         match &term.kind {
-            TermKind::Number(value) => Ok(self
-                .constant(Dyadic::new(*value).map_err(|error| Error::value(error.to_string()))?)),
-            TermKind::Variable(name) => {
-                let mut form = self.constant(Dyadic::ZERO);
-                form.slopes[self.axes[*name]] = Dyadic::ONE;
-                Ok(form)
-            }
-            TermKind::Negate(inner) => Ok(self.term(inner)?.negated()),
+            TermKind::Number(value) => checked(Polynomial::from(*value)),
+            TermKind::Variable(name) => checked(Polynomial::variable(self.axes[*name])),
+            TermKind::Negate(inner) => Ok(-self.term(inner)?),
             TermKind::Sum(terms) => terms
                 .iter()
-                .try_fold(self.constant(Dyadic::ZERO), |sum, next| Ok(sum.plus(&self.term(next)?))),
-            TermKind::Product(factors) => factors.iter().try_fold(one, |product, next| {
-                self.multiply(&product, &self.term(next)?, &term.span)
-            }),
-            TermKind::Power(base, exponent) => {
-                let base = self.term(base)?;
-                (0..*exponent).try_fold(one, |power, _| self.multiply(&power, &base, &term.span))
-            }
+                .try_fold(0.0.into(), |sum: Polynomial, next| checked(sum + self.term(next)?)),
+            TermKind::Product(factors) => factors
+                .iter()
+                .try_fold(1.0.into(), |all: Polynomial, next| checked(all * self.term(next)?)),
+            TermKind::Power(base, exponent) => checked(self.term(base)?.pow(*exponent)),
         }
-    }
-
-    fn multiply(&self, a: &Linear, b: &Linear, span: &Span) -> Result<Linear> {
-        let product = match (a.is_constant(), b.is_constant()) {
-            (true, _) => b.times(&a.constant),
-            (_, true) => a.times(&b.constant),
-            _ => return Err(self.refuse(span, "a product of columns")),
-        };
-        let size = |number: &Dyadic| {
-            number.bits().max(number.exponent().unwrap_or(0).unsigned_abs() as usize)
-        };
-        if product
-            .slopes
-            .iter()
-            .chain([&product.constant])
-            .any(|number| size(number) > limits::COEFFICIENT_BITS)
-        {
-            return Err(self
-                .expression
-                .point_at(span, Error::limit(limits::COEFFICIENT_BITS, "bits in a coefficient")));
-        }
-        Ok(product)
     }
 }

@@ -1,5 +1,7 @@
 use slantwise_geometry::Range;
-use slantwise_io::{Condition, ConditionKind, Expression, Queries, ReadOptions, Term, TermKind};
+use slantwise_io::{
+    Condition, ConditionKind, Expression, Queries, ReadOptions, Region, Term, TermKind,
+};
 
 use crate::{assert_says, source};
 
@@ -116,6 +118,60 @@ fn relations_chains_and_constants() {
     assert_eq!(truth("x - x <= 0"), [true; 3]);
     assert_eq!(truth("0*y < 0 and x < 9"), [false; 3]);
     assert!(!holds("1 < 0", [f64::MIN, 0.0]));
+}
+
+#[test]
+fn connectives_and_products() {
+    let truth = |text| [0.0, 1.0, 2.0].map(|x| holds(text, [x, 1.0]));
+    assert_eq!(truth("x != y"), [true, false, true]);
+    assert_eq!(truth("x < y or x*x > 3"), [true, false, true]);
+    assert_eq!(truth("not (x = 0 or not 0 < x*y < 2)"), [false, true, false]);
+    assert_eq!(truth("(x + y)^2 = x^2 + 2*x*y + y^2"), [true; 3]);
+    assert_eq!(truth("(x - y)^64 > 0 or 1 > 2"), [true, false, true]);
+    let deepest =
+        (0..99).fold("x = 1".to_owned(), |text, _| format!("x > 5 or y > 0 and ({text})"));
+    assert_eq!(truth(&deepest), [false, true, false]);
+}
+
+#[test]
+fn each_expression_gets_the_simplest_range() {
+    let kind = |text: &str| {
+        let expression = Expression::parse(text).unwrap();
+        let axes = expression.bind(&mut |name| Ok(usize::from(name == "y"))).unwrap();
+        match expression.region::<2>(&axes).unwrap() {
+            Region::Halfspace(_) => "halfspace",
+            Region::Polytope(_) => "polytope",
+            Region::Annulus(_) => "annulus",
+            _ => "general",
+        }
+    };
+    for (text, want) in [
+        ("not x + y > 1", "halfspace"),
+        ("not (x < 0 or y != 1)", "polytope"),
+        ("(x - 6.4e6)^2 + (y - 0.1)^2 <= 0.3^2", "annulus"),
+        ("75 > 3*x*x - 6*x + 3*y^2", "annulus"),
+        ("1 < x^2 + y^2 <= 2", "annulus"),
+        ("x^2 + y^2 = 2", "annulus"),
+        ("3*x^2 + x + 3*y^2 <= 1", "general"),
+        ("x^2 + y^2 + x*y <= 1", "general"),
+        ("x^2 + 2*y^2 <= 1", "general"),
+        ("x^2 <= 1", "general"),
+        ("x^2 + y^2 >= 1", "general"),
+        ("x^2 + y^2 <= -1", "general"),
+        ("x^2 + y^2 < 4 and (x - 1)^2 + y^2 > 1", "general"),
+    ] {
+        assert_eq!(kind(text), want, "{text}");
+    }
+}
+
+#[test]
+fn a_polynomial_past_a_limit_is_marked() {
+    let error = Expression::parse("1 + (x^9)^8 < 2").unwrap().region::<1>(&[0]).unwrap_err();
+    assert_eq!(error.caret().unwrap(), "1 + (x^9)^8 < 2\n    ^^^^^^^");
+    assert_says(error, &["limit", "degree"]);
+    let squares: String = (0..2100).map(|at| format!("(x - {at})^2 + ")).collect();
+    let error = Expression::parse(&(squares + "0 < 1")).unwrap().region::<1>(&[0]).unwrap_err();
+    assert_says(error, &["limit", "terms"]);
 }
 
 #[test]

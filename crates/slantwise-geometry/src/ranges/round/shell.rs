@@ -1,0 +1,223 @@
+//! The one probe of all round ranges: the points between two concentric spheres of some metric.
+
+use slantwise_exact::{Dyadic, Sign};
+
+use super::image::{Image, ROUNDING, span};
+use super::metric::{Metric, dot};
+use crate::probe::quadratic::{BAND, UNIT, per_step, terms};
+use crate::probe::{Children, FAN_OUT, Lanes, Leaf, Probe, Simd, Verdict, bits, low_bits};
+use crate::{Boundary, Enclosure, MAX_DIMENSION};
+
+/// 2^-600. Beside a squared radius near 1, it covers every underflow.
+const FLOOR: f64 = f64::from_bits(423 << 52);
+
+/// A bounding sphere.
+#[derive(Clone, Debug)]
+pub(crate) struct Rim {
+    /// Not negative.
+    pub(crate) squared: Dyadic,
+    pub(crate) boundary: Boundary,
+}
+
+/// A computed squared distance outside this interval is surely on that side of a rim.
+#[derive(Clone, Copy, Debug)]
+struct Doubt {
+    low: f64,
+    high: f64,
+}
+
+impl Doubt {
+    /// Every distance is beyond it.
+    const NO_RIM: Self = Self { low: -1.0, high: -1.0 };
+
+    fn about(rim: &Rim, exponent: i64) -> Self {
+        let squared = rim.squared.scaled(2 * exponent).to_f64();
+        let low = squared.min(f64::MAX) * (1.0 - ROUNDING) - FLOOR;
+        Self { low, high: squared * (1.0 + ROUNDING) + FLOOR }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Shell<M, const D: usize> {
+    centre: [f64; D],
+    /// The power of two that brings the outer radius near 1, so that its square is in range.
+    scale: f64,
+    inner_doubt: Doubt,
+    outer_doubt: Doubt,
+    metric: M,
+    inner: Option<Rim>,
+    outer: Rim,
+}
+
+impl<M: Metric<D>, const D: usize> Shell<M, D> {
+    pub(super) fn new(centre: [f64; D], metric: M, inner: Option<Rim>, outer: Rim) -> Self {
+        let exponent = outer.squared.exponent().map_or(1000, |e| (-e / 2).clamp(-1000, 1000));
+        let inner =
+            inner.filter(|rim| !rim.squared.is_zero() || rim.boundary == Boundary::Excluded);
+        Self {
+            centre,
+            scale: f64::from_bits(((1023 + exponent) as u64) << 52),
+            inner_doubt: inner.as_ref().map_or(Doubt::NO_RIM, |rim| Doubt::about(rim, exponent)),
+            outer_doubt: Doubt::about(&outer, exponent),
+            metric,
+            inner,
+            outer,
+        }
+    }
+
+    /// The same shell with other rules for its rims. Without an inner rim, the centre stands for it.
+    pub(super) fn with_boundaries(self, inner: Boundary, outer: Boundary) -> Self {
+        let squared = self.inner.map_or(Dyadic::ZERO, |rim| rim.squared);
+        let (inner, outer) =
+            (Rim { squared, boundary: inner }, Rim { boundary: outer, ..self.outer });
+        Self::new(self.centre, self.metric, Some(inner), outer)
+    }
+
+    /// Whether a finite point is in the shell.
+    #[inline]
+    pub(super) fn admits(&self, point: &[f64; D]) -> bool {
+        let (near, far) = self.span_of(point);
+        if far < self.outer_doubt.low && self.inner_doubt.high < near {
+            true
+        } else if self.outer_doubt.high < near || far < self.inner_doubt.low {
+            false
+        } else {
+            self.admits_exactly(point)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn admits_exactly(&self, point: &[f64; D]) -> bool {
+        let exact = |value| Dyadic::new(value).unwrap_or_default();
+        let vector = std::array::from_fn(|i| exact(point[i]) - exact(self.centre[i]));
+        let squared = self.metric.squared_length(&vector);
+        let side = |rim: &Rim| Sign::from(squared.cmp(&rim.squared));
+        self.outer.boundary.admits(side(&self.outer))
+            && self.inner.as_ref().is_none_or(|rim| rim.boundary.admits(-side(rim)))
+    }
+
+    #[inline(never)]
+    fn admitted(&self, unsure: u64, points: &[[f64; D]]) -> u64 {
+        bits(unsure).fold(0, |found, i| found | u64::from(self.admits(&points[i])) << i)
+    }
+
+    #[inline(always)]
+    fn span_of(&self, point: &[f64; D]) -> (f64, f64) {
+        let (mut vector, mut size) = (*point, *point);
+        for i in 0..D {
+            vector[i] -= self.centre[i];
+            size[i] = vector[i].abs();
+        }
+        span(self.metric.map(vector), self.metric.blur([0.0; D], size), self.scale)
+    }
+
+    /// The lanes that are surely inside and surely outside, by their least and greatest distance.
+    #[inline(always)]
+    fn judge<S: Simd>(&self, (near, far): (Lanes<S>, Lanes<S>)) -> (u16, u16) {
+        let (inner, outer) = (self.inner_doubt, self.outer_doubt);
+        let inside = far.below(far.filled(outer.low)) & far.filled(inner.high).below(near);
+        (inside, far.filled(outer.high).below(near) | far.below(far.filled(inner.low)))
+    }
+}
+
+impl<M: Metric<D>, const D: usize> Probe<D> for &Shell<M, D> {
+    type State = ();
+
+    const READS_OFFSETS: bool = true;
+
+    fn start(&mut self) {}
+
+    fn contains(&self, point: &[f64; D]) -> bool {
+        self.admits(point)
+    }
+
+    #[inline(always)]
+    fn classify<S: Simd>(&mut self, simd: S, (): (), children: &Children<D>, live: u16) -> Verdict {
+        let zeros = [Lanes::splat(simd, 0.0); D];
+        let mut image = Image { centre: zeros, axes: [zeros; D], slack: zeros };
+        for i in 0..D {
+            image.centre[i] = children.centre(simd, i) - Lanes::splat(simd, self.centre[i]);
+            image.slack[i] = Lanes::splat(simd, children.slack()[i]);
+            for j in 0..D {
+                image.axes[j][i] = children.axis(simd, j, i);
+            }
+        }
+        let image = image.through(&self.metric);
+        let (near, far) = span(image.centre, image.reach(), self.scale);
+        let (mut inside, mut outside) = self.judge((near, far));
+        let second = live & !(inside | outside) & image.slanted() & far.below(far.filled(1e100));
+        if second != 0 {
+            let (within, without) = self.judge(image.scaled(self.scale).slanted_span());
+            inside |= within & second;
+            outside |= without & second;
+        }
+        // A sphere holds no line, but a cell of equal points may lie on it.
+        let crossed = !(inside | outside);
+        Verdict { inside, crossed, grazed: crossed }
+    }
+
+    #[inline(always)]
+    fn scan<S: Simd>(&mut self, simd: S, (): (), points: &[[f64; D]]) -> u64 {
+        let (mut nears, mut fars) = ([[0.0; FAN_OUT]; 4], [[0.0; FAN_OUT]; 4]);
+        let outputs = nears.as_flattened_mut().iter_mut().zip(fars.as_flattened_mut());
+        for ((near, far), point) in outputs.zip(points) {
+            (*near, *far) = self.span_of(point);
+        }
+        let (mut inside, mut outside) = (0, 0);
+        for group in 0..4 {
+            let (within, without) =
+                self.judge((Lanes::load(simd, &nears[group]), Lanes::load(simd, &fars[group])));
+            inside |= u64::from(within) << (FAN_OUT * group);
+            outside |= u64::from(without) << (FAN_OUT * group);
+        }
+        self.resolve(inside, outside, points)
+    }
+
+    #[inline(always)]
+    fn select<S: Simd>(&mut self, simd: S, (): (), leaf: &Leaf<'_, D>) -> u64 {
+        let Enclosure { mut centre, axes, slack } = leaf.enclosure();
+        for i in 0..D {
+            centre[i] -= self.centre[i];
+        }
+        let image = Image { centre, axes, slack }.through(&self.metric).scaled(self.scale);
+        let Image { centre, axes, .. } = &image;
+        let (mut coefficients, mut term) = ([0.0; terms(MAX_DIMENSION)], D);
+        for j in 0..D {
+            coefficients[j] = 2.0 * dot(centre, &axes[j]);
+            for k in j..D {
+                coefficients[term] = if k == j { 1.0 } else { 2.0 } * dot(&axes[j], &axes[k]);
+                term += 1;
+            }
+        }
+        let (height, error) = (dot(centre, centre), image.error() + FLOOR);
+        let mut spread = error;
+        for coefficient in &coefficients[..terms(D)] {
+            spread += coefficient.abs();
+        }
+        let unit = UNIT / spread;
+        let scaled = |term: usize| (coefficients[term] * (unit * per_step(term, D))) as f32;
+        let values = leaf.window().evaluate(simd, D, scaled);
+        let low = |doubt: Doubt| ((doubt.low - height - error) * unit - BAND) as f32;
+        let high = |doubt: Doubt| ((doubt.high - height + error) * unit + BAND) as f32;
+        let mut inside = values.below(simd, low(self.outer_doubt));
+        let mut outside = values.above(simd, high(self.outer_doubt));
+        if self.inner.is_some() {
+            inside &= values.above(simd, high(self.inner_doubt));
+            outside |= values.below(simd, low(self.inner_doubt));
+        }
+        self.resolve(inside, outside, leaf.points())
+    }
+}
+
+impl<M: Metric<D>, const D: usize> Shell<M, D> {
+    /// The points inside, given what a filter was sure of.
+    #[inline(always)]
+    fn resolve(&self, inside: u64, outside: u64, points: &[[f64; D]]) -> u64 {
+        let live = low_bits(points.len());
+        match live & !(inside | outside) {
+            0 => live & inside,
+            unsure => live & inside | self.admitted(unsure, points),
+        }
+    }
+}

@@ -1,0 +1,261 @@
+//! Taylor models of second order: a circuit run on sixteen enclosures, each in its own frame.
+//!
+//! A gate's value at the point with frame coordinates `u` is a quadratic in `u`, up to a remainder.
+//! A thin enclosure has small coefficients on its thin axis whatever its slant, and a polynomial
+//! of degree two has no remainder but rounding.
+//!
+//! A model's *magnitude* is the sum of the sizes of its coefficients and remainder. Each operation
+//! adds a multiple of its operands' magnitudes to the remainder, which pays for all its rounding.
+//! After an overflow the magnitude is not finite, nor is any later remainder, and nothing is sure.
+
+use slantwise_exact::Gate;
+
+use super::interval::{Column, sum_rounding, weight};
+use crate::enclosure::{ROUNDOFF, UNDERFLOW};
+use crate::probe::quadratic::{BAND, UNIT, Window, per_step, terms};
+use crate::probe::{Columns, FAN_OUT, Kernel, Lanes, Sides, Simd};
+
+/// A product's coefficient takes 4 roundings. Its remainder, at most twice the product of the
+/// magnitudes, takes 8 and up to 45 in each operand's sums: 200 in all.
+const ROUNDING: f64 = 256.0 * ROUNDOFF;
+
+/// A model is its value at the centre, the coefficients of [`terms`], and then these columns.
+const REMAINDER: usize = 0;
+const SLOPE: usize = 1;
+const CURVATURE: usize = 2;
+const MAGNITUDE: usize = 3;
+
+#[inline(always)]
+const fn stride(dimension: usize) -> usize {
+    terms(dimension) + 5
+}
+
+/// A model of sixteen leaves for their offsets: the coefficients, then a low and a high threshold.
+pub(super) type Sketch = [[f32; FAN_OUT]];
+
+/// The columns of a [`Sketch`].
+#[inline(always)]
+pub(super) const fn sketch_len(dimension: usize) -> usize {
+    terms(dimension) + 2
+}
+
+/// Finds the enclosures on which a polynomial has one sure sign, and those whose remainder is so
+/// large that plain intervals may do better. Writes a sketch if any of the `wanted` is unsure.
+pub(super) struct Expand<'a> {
+    pub(super) gates: &'a [Gate<f64>],
+    pub(super) enclosures: Columns<'a>,
+    pub(super) wanted: u64,
+    pub(super) registers: &'a mut Vec<Column>,
+    pub(super) sketch: &'a mut Sketch,
+}
+
+impl Kernel for Expand<'_> {
+    type Output = (Sides, u64);
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> (Sides, u64) {
+        // The loops are unrolled for the common dimensions.
+        match self.enclosures.slack.len() {
+            2 => self.expand(simd, 2),
+            3 => self.expand(simd, 3),
+            dimension => self.expand(simd, dimension),
+        }
+    }
+}
+
+impl Expand<'_> {
+    #[inline(always)]
+    fn expand<S: Simd>(self, simd: S, dimension: usize) -> (Sides, u64) {
+        let (stride, tail) = (stride(dimension), terms(dimension) + 1);
+        let registers = Column::reserve(self.registers, stride * self.gates.len());
+        for (at, gate) in self.gates.iter().enumerate() {
+            let (earlier, rest) = registers.split_at_mut(at * stride);
+            let model = &mut rest[..stride];
+            let remainder = match *gate {
+                Gate::Variable(i) => {
+                    model[..tail].fill(Column::default());
+                    model[0].0 = self.enclosures.centre[i];
+                    for j in 0..dimension {
+                        model[1 + j].0 = self.enclosures.axes[j * dimension + i];
+                    }
+                    Lanes::splat(simd, self.enclosures.slack[i])
+                }
+                Gate::Sum(constant, ref operands) => {
+                    add(simd, dimension, constant, operands, earlier, model)
+                }
+                Gate::Product(a, b) => {
+                    let (a, b) =
+                        (&earlier[a * stride..][..stride], &earlier[b * stride..][..stride]);
+                    multiply(simd, dimension, a, b, model)
+                }
+            };
+            let slope = total(simd, &model[1..=dimension]);
+            let curvature = total(simd, &model[1 + dimension..tail]);
+            model[tail + MAGNITUDE].set(model[0].get(simd).abs() + slope + curvature + remainder);
+            model[tail + REMAINDER].set(remainder);
+            model[tail + SLOPE].set(slope);
+            model[tail + CURVATURE].set(curvature);
+        }
+        let model = &registers[registers.len() - stride..][..stride];
+        let error = (model[tail + MAGNITUDE].get(simd))
+            .mul_add(Lanes::splat(simd, ROUNDING), model[tail + REMAINDER].get(simd));
+        let spread = model[tail + SLOPE].get(simd) + model[tail + CURVATURE].get(simd);
+        let sides = bound(simd, dimension, model, error);
+        if self.wanted & !(sides.negative | sides.positive) != 0 {
+            draw(simd, dimension, model, spread, error, self.sketch);
+        }
+        (sides, u64::from(!(error * Lanes::splat(simd, 8.0)).below(spread)))
+    }
+}
+
+#[inline(always)]
+fn total<S: Simd>(simd: S, columns: &[Column]) -> Lanes<S> {
+    let mut sum = columns[0].get(simd).abs();
+    for column in &columns[1..] {
+        sum = sum + column.get(simd).abs();
+    }
+    sum
+}
+
+/// Writes the coefficients of a sum, and returns its remainder.
+#[inline(always)]
+fn add<S: Simd>(
+    simd: S,
+    dimension: usize,
+    constant: f64,
+    operands: &[(f64, usize)],
+    earlier: &[Column],
+    model: &mut [Column],
+) -> Lanes<S> {
+    let (stride, tail) = (stride(dimension), terms(dimension) + 1);
+    let rounding = sum_rounding(operands.len());
+    let mut remainder = Lanes::splat(simd, rounding * constant.abs() + UNDERFLOW);
+    model[0].0 = [constant; FAN_OUT];
+    model[1..tail].fill(Column::default());
+    for &(factor, operand) in operands {
+        let operand = &earlier[operand * stride..][..stride];
+        let (weight, factor) = (weight(factor, rounding), Lanes::splat(simd, factor));
+        for term in 0..tail {
+            model[term].set(operand[term].get(simd).mul_add(factor, model[term].get(simd)));
+        }
+        remainder = operand[tail + REMAINDER].get(simd).mul_add(factor.abs(), remainder);
+        remainder = operand[tail + MAGNITUDE].get(simd).mul_add(factor.filled(weight), remainder);
+    }
+    remainder
+}
+
+/// Writes the coefficients of a product up to second order, and returns its remainder.
+#[inline(always)]
+fn multiply<S: Simd>(
+    simd: S,
+    dimension: usize,
+    a: &[Column],
+    b: &[Column],
+    model: &mut [Column],
+) -> Lanes<S> {
+    let (a0, b0) = (a[0].get(simd), b[0].get(simd));
+    model[0].set(a0 * b0);
+    let mut term = 1 + dimension;
+    for j in 1..=dimension {
+        let (aj, bj) = (a[j].get(simd), b[j].get(simd));
+        model[j].set(a0.mul_add(bj, b0 * aj));
+        for k in j..=dimension {
+            let mut value = a0.mul_add(b[term].get(simd), b0 * a[term].get(simd));
+            value = aj.mul_add(b[k].get(simd), value);
+            if k != j {
+                value = bj.mul_add(a[k].get(simd), value);
+            }
+            model[term].set(value);
+            term += 1;
+        }
+    }
+    let (a, b) = (&a[term..], &b[term..]);
+    let (a_size, b_size) = (a[MAGNITUDE].get(simd), b[MAGNITUDE].get(simd));
+    let b_bend = b[CURVATURE].get(simd);
+    let mut remainder = (a_size * b_size).mul_add(a0.filled(ROUNDING), a0.filled(UNDERFLOW));
+    remainder = a[SLOPE].get(simd).mul_add(b_bend, remainder);
+    remainder = a[CURVATURE].get(simd).mul_add(b[SLOPE].get(simd) + b_bend, remainder);
+    remainder = a[REMAINDER].get(simd).mul_add(b_size, remainder);
+    b[REMAINDER].get(simd).mul_add(a_size, remainder)
+}
+
+/// The lanes where a model stays clear of zero.
+#[inline(always)]
+fn bound<S: Simd>(simd: S, dimension: usize, model: &[Column], mut error: Lanes<S>) -> Sides {
+    let (mut least, mut most) = (model[0].get(simd), model[0].get(simd));
+    let mut term = 1 + dimension;
+    for j in 1..=dimension {
+        // On [-1, 1], s u + g u² is least at an end, or else no less than -|s| / 2.
+        let (slope, bend) = (model[j].get(simd).abs(), model[term].get(simd));
+        let half = slope * slope.filled(0.5);
+        least = least - (slope - bend).max(half);
+        most = most + (slope + bend).max(half);
+        for _ in j..dimension {
+            term += 1;
+            error = error + model[term].get(simd).abs();
+        }
+        term += 1;
+    }
+    Sides { negative: most.below(-error).into(), positive: error.below(least).into() }
+}
+
+#[inline(always)]
+fn draw<S: Simd>(
+    simd: S,
+    dimension: usize,
+    model: &[Column],
+    spread: Lanes<S>,
+    error: Lanes<S>,
+    sketch: &mut Sketch,
+) {
+    let (scale, terms) = (error.filled(1.0) / (spread + error), terms(dimension));
+    for term in 0..terms {
+        let unit = scale.filled(UNIT * per_step(term, dimension));
+        sketch[term] = narrowed(model[1 + term].get(simd) * scale * unit);
+    }
+    let (zero, unit, band) = (-model[0].get(simd), scale.filled(UNIT), scale.filled(BAND));
+    sketch[terms] = narrowed((zero - error) * scale * unit - band);
+    sketch[terms + 1] = narrowed((zero + error) * scale * unit + band);
+}
+
+#[inline(always)]
+fn narrowed<S: Simd>(lanes: Lanes<S>) -> [f32; FAN_OUT] {
+    let (wide, mut narrow) = (lanes.to_array(), [0.0; FAN_OUT]);
+    for lane in 0..FAN_OUT {
+        narrow[lane] = wide[lane] as f32;
+    }
+    narrow
+}
+
+/// Sorts a leaf's points by the sketch in its lane.
+pub(super) struct Sort<'a> {
+    pub(super) sketch: &'a Sketch,
+    pub(super) lane: usize,
+    pub(super) window: &'a Window<'a>,
+    pub(super) dimension: usize,
+}
+
+impl Kernel for Sort<'_> {
+    type Output = Sides;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Sides {
+        match self.dimension {
+            2 => self.sort(simd, 2),
+            3 => self.sort(simd, 3),
+            dimension => self.sort(simd, dimension),
+        }
+    }
+}
+
+impl Sort<'_> {
+    #[inline(always)]
+    fn sort<S: Simd>(self, simd: S, dimension: usize) -> Sides {
+        let (sketch, lane) = (&self.sketch[..sketch_len(dimension)], self.lane % FAN_OUT);
+        let values = self.window.evaluate(simd, dimension, |term| sketch[term][lane]);
+        Sides {
+            negative: values.below(simd, sketch[terms(dimension)][lane]),
+            positive: values.above(simd, sketch[terms(dimension) + 1][lane]),
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! The ranges against the oracle, alone and in a tree.
+
+mod curved;
