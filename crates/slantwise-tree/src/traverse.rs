@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 
 use fearless_simd::{mask32x16, prelude::*, u32x16};
 use slantwise_geometry::probe::{
-    FAN_OUT, InstructionSet, Kernel, Leaf, Outline, Probe, Search, Verdict, bits, low_bits,
+    FAN_OUT, InstructionSet, Kernel, Leaf, Leaves, Outline, Probe, Search, Verdict, bits, low_bits,
     prefetch,
 };
 use slantwise_geometry::{Range, Relation};
@@ -93,6 +93,20 @@ const NODES_AHEAD: usize = 4;
 /// Room for the leaves that wait to be tested: those of the latest node, and as many before them.
 const WAITING: usize = 2 * FAN_OUT;
 
+/// For a probe that sifts, the leaves of this many nodes wait.
+const SIFTS_BEHIND: usize = 3;
+
+/// Points that wait for the exact test while they are fetched: a position, and a mask from there.
+type Doubts = SmallVec<[(usize, u64); DOUBTS]>;
+const DOUBTS: usize = 32;
+
+#[cold]
+#[inline(never)]
+fn doubt<const D: usize>(doubts: &mut Doubts, points: &[[f64; D]], start: usize, unsure: u64) {
+    points.get(start + unsure.trailing_zeros() as usize).inspect(|point| prefetch(*point));
+    doubts.push((start, unsure));
+}
+
 struct Walk<'a, 's, 'p, const D: usize, P> {
     tree: &'s View<'s, D>,
     audience: Audience<'a, 's, D>,
@@ -127,15 +141,26 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
         let (tree, whole) = (self.tree, self.probe.start());
         let mut nodes: SmallVec<[(u32, P::State); 128]> = SmallVec::new();
         nodes.push((0, whole));
-        let mut leaves = [(0u32, 0u32, whole); WAITING];
+        // A node, some lanes of it, and their state.
+        let mut leaves = [(0u32, 0u16, whole); WAITING];
         let (mut visited, mut fetched, mut tested, mut queued) = (0, 1, 0, 0);
+        let mut doubts = SmallVec::new();
         loop {
             let next = nodes.get(visited).copied();
-            let may_wait = if next.is_some() { WAITING - FAN_OUT } else { 0 };
-            while queued - tested > may_wait {
-                let (node, lane, state) = leaves[tested % WAITING];
+            let patience = if P::SIFTS { SIFTS_BEHIND } else { WAITING - FAN_OUT };
+            while queued - tested > if next.is_some() { patience } else { 0 } {
+                let (node, lanes, state) = leaves[tested % WAITING];
+                let node = &tree.nodes[node as usize];
                 tested += 1;
-                self.test_leaf(simd, &tree.nodes[node as usize], lane as usize, state)?;
+                self.outcome.cost.leaves_crossed += lanes.count_ones() as usize;
+                if P::SIFTS {
+                    self.sift_leaves(simd, node, lanes, state, &mut doubts)?;
+                } else {
+                    self.test_leaf(simd, node, lanes.trailing_zeros() as usize, state)?;
+                }
+            }
+            if doubts.len() > if next.is_some() { DOUBTS / 2 } else { 0 } {
+                self.resolve(&mut doubts)?;
             }
             let Some((id, state)) = next else { return ControlFlow::Continue(()) };
             visited += 1;
@@ -152,7 +177,15 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
                 reader.outlines(id as usize, crossed & outlined)?;
             }
             let mut entered = crossed;
-            for lane in bits(crossed) {
+            let together = if P::SIFTS { crossed & !outlined & !node.inner.lanes } else { 0 };
+            if together != 0 {
+                for lane in bits(together) {
+                    self.fetch_leaf(node, lane);
+                }
+                leaves[queued % WAITING] = (id, together, state);
+                queued += 1;
+            }
+            for lane in bits(crossed & !together) {
                 let mut state = self.probe.narrow(state, lane);
                 if outlined >> lane & 1 != 0 {
                     match settle(tree, self.probe, node, lane, verdict, &mut state) {
@@ -168,7 +201,7 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
                     nodes.push((below as u32, state));
                 } else {
                     self.fetch_leaf(node, lane);
-                    leaves[queued % WAITING] = (id, lane as u32, state);
+                    leaves[queued % WAITING] = (id, 1 << lane, state);
                     queued += 1;
                 }
             }
@@ -205,7 +238,6 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
         lane: usize,
         state: P::State,
     ) -> ControlFlow<()> {
-        self.outcome.cost.leaves_crossed += 1;
         let (tree, positions) = (self.tree, node.positions(lane));
         let mut start = positions.start;
         while let Some(offsets) = tree.offsets[start / 32..].first_chunk() {
@@ -219,6 +251,73 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
             }
             start = end;
         }
+        ControlFlow::Continue(())
+    }
+
+    /// Tests some leaves of a node together, a window of each at a time.
+    #[inline(always)]
+    fn sift_leaves<S: Simd>(
+        &mut self,
+        simd: S,
+        node: &Node<D>,
+        mut lanes: u16,
+        state: P::State,
+        doubts: &mut Doubts,
+    ) -> ControlFlow<()> {
+        let (tree, told) = (self.tree, !matches!(self.audience, Audience::Nobody));
+        let mut starts = [0; FAN_OUT];
+        starts.copy_from_slice(&node.bounds[..FAN_OUT]);
+        loop {
+            let leaves =
+                Leaves { siblings: &node.children, lanes, offsets: tree.offsets, starts: &starts };
+            let (mut found, mut count, mut longer) = ([0; FAN_OUT], 0, 0);
+            self.probe.sift(
+                simd,
+                state,
+                &leaves,
+                #[inline(always)]
+                |lane, sides| {
+                    let (start, end) = (starts[lane % FAN_OUT] as usize, node.positions(lane).end);
+                    let (skip, reach) = (start % 32, end - start / 32 * 32);
+                    let live = low_bits(reach) >> skip;
+                    let (inside, outside) = (sides.negative >> skip & live, sides.positive >> skip);
+                    found[lane % FAN_OUT] = inside;
+                    count += inside.count_ones() as usize;
+                    longer |= u16::from(reach > 64) << lane;
+                    if live & !(inside | outside) != 0 {
+                        doubt(doubts, tree.points, start, live & !(inside | outside));
+                    }
+                },
+            );
+            if told {
+                for lane in bits(lanes) {
+                    self.found_points(starts[lane % FAN_OUT] as usize, found[lane % FAN_OUT])?;
+                }
+            } else {
+                self.outcome.count += count;
+            }
+            if longer == 0 {
+                return ControlFlow::Continue(());
+            }
+            lanes = longer;
+            for start in &mut starts {
+                *start = (*start / 32 * 32).wrapping_add(64);
+            }
+            if doubts.len() > DOUBTS / 2 {
+                self.resolve(doubts)?;
+            }
+        }
+    }
+
+    /// Decides the points that their offsets left in doubt.
+    #[inline(never)]
+    fn resolve(&mut self, doubts: &mut Doubts) -> ControlFlow<()> {
+        for &(start, unsure) in doubts.iter() {
+            let inside =
+                |i: usize| u64::from(self.probe.contains(&self.tree.points[start + i])) << i;
+            self.found_points(start, bits(unsure).map(inside).sum())?;
+        }
+        doubts.clear();
         ControlFlow::Continue(())
     }
 

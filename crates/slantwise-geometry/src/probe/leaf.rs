@@ -23,6 +23,23 @@ pub struct Sides {
     pub positive: u64,
 }
 
+impl Sides {
+    /// Which of 64 sums are below `low`, and which above `high`.
+    #[inline(always)]
+    pub(super) fn beyond<S: Simd>(
+        simd: S,
+        [first, second]: [i16x32<S>; 2],
+        low: i16,
+        high: i16,
+    ) -> Self {
+        let (low, high) = (i16x32::splat(simd, low), i16x32::splat(simd, high));
+        Self {
+            negative: first.simd_lt(low).to_bitmask() | second.simd_lt(low).to_bitmask() << 32,
+            positive: first.simd_gt(high).to_bitmask() | second.simd_gt(high).to_bitmask() << 32,
+        }
+    }
+}
+
 /// Up to 64 consecutive points of one leaf.
 #[derive(Clone, Copy, Debug)]
 pub struct Leaf<'a, const D: usize> {
@@ -93,16 +110,14 @@ impl<'a, const D: usize> Leaf<'a, D> {
         }
         let scale = 32700.0 / spread;
         let band = error * scale + (1.5 * D as f64 + 3.0);
-        let low = i16x32::splat(simd, (-height * scale - band) as i16);
-        let high = i16x32::splat(simd, (-height * scale + band) as i16);
+        let (low, high) = ((-height * scale - band) as i16, (-height * scale + band) as i16);
         let (mut first, mut second) = (i16x32::splat(simd, 0), i16x32::splat(simd, 0));
         for j in 0..D {
             let slope = (slopes[j] * scale) as i16;
             first += scaled(simd, &self.offsets[0].0[j], slope);
             second += scaled(simd, &self.offsets[1].0[j], slope);
         }
-        let negative = first.simd_lt(low).to_bitmask() | second.simd_lt(low).to_bitmask() << 32;
-        let positive = first.simd_gt(high).to_bitmask() | second.simd_gt(high).to_bitmask() << 32;
+        let Sides { negative, positive } = Sides::beyond(simd, [first, second], low, high);
         Sides {
             negative: negative >> self.skip & self.live(),
             positive: positive >> self.skip & self.live(),
@@ -112,7 +127,7 @@ impl<'a, const D: usize> Leaf<'a, D> {
 
 /// `values * factor / 32768`, rounded to nearest.
 #[inline(always)]
-fn scaled<S: Simd>(simd: S, values: &[i16; 32], factor: i16) -> i16x32<S> {
+pub(super) fn scaled<S: Simd>(simd: S, values: &[i16; 32], factor: i16) -> i16x32<S> {
     let products = match simd.level() {
         #[cfg(target_arch = "x86_64")]
         fearless_simd::Level::Avx512(simd) => x86::scaled_avx512(simd, values, factor),

@@ -2,6 +2,7 @@
 
 use slantwise_exact::{Dyadic, Sign};
 
+use super::leaves::Ramps;
 use super::{Children, FAN_OUT, Lanes, Leaf, Sides, Simd, low_bits};
 use crate::Enclosure;
 use crate::enclosure::{ROUNDOFF, UNDERFLOW};
@@ -128,24 +129,45 @@ impl<const D: usize> LinearFilter<D> {
         (value.abs() > error).then_some(sign)
     }
 
+    /// The form's value at each child's centre, its slope along each axis, and how far it can vary.
+    #[inline(always)]
+    fn over<S: Simd>(
+        &self,
+        simd: S,
+        children: &Children<D>,
+        error: f64,
+    ) -> (Lanes<S>, [Lanes<S>; D], Lanes<S>) {
+        let mut height = Lanes::splat(simd, -self.offset);
+        let (mut slopes, mut spread) = ([height; D], Lanes::splat(simd, 0.0));
+        for j in 0..D {
+            height = children.centre(simd, j).mul_add(Lanes::splat(simd, self.normal[j]), height);
+            slopes[j] = children.axis(simd, j, 0) * Lanes::splat(simd, self.normal[0]);
+            for i in 1..D {
+                slopes[j] = children
+                    .axis(simd, j, i)
+                    .mul_add(Lanes::splat(simd, self.normal[i]), slopes[j]);
+            }
+            spread = if j == 0 { slopes[j].abs() } else { spread + slopes[j].abs() };
+        }
+        (height, slopes, spread + Lanes::splat(simd, error))
+    }
+
     /// The children that are surely on either side, and those too thin to be split by descending.
     #[inline(always)]
     pub fn children<S: Simd>(&self, simd: S, children: &Children<D>) -> (Sides, u16) {
         let error = self.error(children.slack());
-        let mut height = Lanes::splat(simd, -self.offset);
-        let mut reach = Lanes::splat(simd, error);
-        for j in 0..D {
-            height = children.centre(simd, j).mul_add(Lanes::splat(simd, self.normal[j]), height);
-            let mut slope = children.axis(simd, j, 0) * Lanes::splat(simd, self.normal[0]);
-            for i in 1..D {
-                slope =
-                    children.axis(simd, j, i).mul_add(Lanes::splat(simd, self.normal[i]), slope);
-            }
-            reach = reach + slope.abs();
-        }
+        let (height, _, reach) = self.over(simd, children, error);
         let sides =
             Sides { negative: height.below(-reach).into(), positive: reach.below(height).into() };
         (sides, reach.below(Lanes::splat(simd, GRAZING * error)))
+    }
+
+    /// The form on the offsets of each child, and the children that are surely on the negative side.
+    #[inline(always)]
+    pub(crate) fn ramps<S: Simd>(&self, simd: S, children: &Children<D>) -> (Ramps<D>, u16) {
+        let error = self.error(children.slack());
+        let (height, slopes, reach) = self.over(simd, children, error);
+        (Ramps::new(simd, height, &slopes, reach, error), height.below(-reach))
     }
 
     /// The points of a leaf that are surely on either side, judged by their offsets alone.

@@ -9,6 +9,7 @@ mod children;
 mod instructions;
 mod lanes;
 mod leaf;
+mod leaves;
 mod linear;
 mod plain;
 pub(crate) mod quadratic;
@@ -19,6 +20,7 @@ pub use fearless_simd::Simd;
 pub use instructions::{InstructionSet, Kernel, prefetch};
 pub use lanes::{Lanes, bits, low_bits};
 pub use leaf::{Leaf, Offsets, Sides};
+pub use leaves::Leaves;
 pub use linear::LinearFilter;
 pub(crate) use plain::Plain;
 
@@ -56,6 +58,10 @@ pub trait Probe<const D: usize> {
     /// Whether [`select`](Self::select) mostly works from a leaf's offsets rather than its points.
     /// The index fetches ahead accordingly.
     const READS_OFFSETS: bool = false;
+
+    /// Whether the index should hand over the crossed leaves of a node together, to
+    /// [`sift`](Self::sift), instead of one by one to [`select`](Self::select).
+    const SIFTS: bool = false;
 
     /// The state that stands for the whole range.
     fn start(&mut self) -> Self::State;
@@ -97,6 +103,21 @@ pub trait Probe<const D: usize> {
     #[inline(always)]
     fn select<S: Simd>(&mut self, simd: S, state: Self::State, leaf: &Leaf<'_, D>) -> u64 {
         self.scan(simd, state, leaf.points())
+    }
+
+    /// Sorts the points of several leaves by their offsets alone. `state` is the parent's, or
+    /// narrower. It calls `sorted` once for each lane, with the points of its window that are surely
+    /// inside (`negative`) and surely outside (`positive`). The index asks
+    /// [`contains`](Self::contains) about the rest, which should be few.
+    #[inline(always)]
+    fn sift<S: Simd>(
+        &mut self,
+        _simd: S,
+        _state: Self::State,
+        leaves: &Leaves<'_, D>,
+        mut sorted: impl FnMut(usize, Sides),
+    ) {
+        bits(leaves.lanes).for_each(|lane| sorted(lane, Sides { negative: 0, positive: 0 }));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::error::is_finite;
 use crate::probe::{
-    Children, Leaf, Outline, Probe, Search, Sides, Simd, Verdict, bits, classify_one, low_bits,
+    Children, Leaves, Outline, Probe, Search, Sides, Simd, Verdict, bits, classify_one, low_bits,
 };
 use crate::{Boundary, Enclosure, Error, Hyperplane, Range, Relation};
 
@@ -142,6 +142,7 @@ impl<const D: usize> Probe<D> for HalfspaceProbe<'_, D> {
     type State = ();
 
     const READS_OFFSETS: bool = true;
+    const SIFTS: bool = true;
 
     fn start(&mut self) {}
 
@@ -167,7 +168,16 @@ impl<const D: usize> Probe<D> for HalfspaceProbe<'_, D> {
     }
 
     #[inline(always)]
-    fn select<S: Simd>(&mut self, simd: S, (): (), leaf: &Leaf<'_, D>) -> u64 {
-        self.0.resolve(self.0.hyperplane.filter().leaf(simd, leaf), leaf.live(), leaf.points())
+    fn sift<S: Simd>(
+        &mut self,
+        simd: S,
+        (): (),
+        leaves: &Leaves<'_, D>,
+        mut sorted: impl FnMut(usize, Sides),
+    ) {
+        let (ramps, _) = self.0.hyperplane.filter().ramps(simd, leaves.siblings);
+        for lane in bits(leaves.lanes) {
+            sorted(lane, ramps.sides(simd, leaves, lane));
+        }
     }
 }

@@ -3,7 +3,8 @@
 use super::halfspace::HalfspaceProbe;
 use crate::error::is_finite;
 use crate::probe::{
-    Children, Leaf, Outline, Probe, Search, Simd, Verdict, bits, classify_one, low_bits,
+    Children, FAN_OUT, Leaves, Outline, Probe, Search, Sides, Simd, Verdict, bits, classify_one,
+    low_bits,
 };
 use crate::{Enclosure, Halfspace, Range, Relation};
 
@@ -91,6 +92,7 @@ impl<const D: usize> Probe<D> for PolytopeProbe<'_, D> {
     type State = u64;
 
     const READS_OFFSETS: bool = true;
+    const SIFTS: bool = true;
 
     fn start(&mut self) -> u64 {
         low_bits(self.facets.len())
@@ -159,14 +161,29 @@ impl<const D: usize> Probe<D> for PolytopeProbe<'_, D> {
     }
 
     #[inline(always)]
-    fn select<S: Simd>(&mut self, simd: S, state: u64, leaf: &Leaf<'_, D>) -> u64 {
-        let mut found = leaf.live();
+    fn sift<S: Simd>(
+        &mut self,
+        simd: S,
+        state: u64,
+        leaves: &Leaves<'_, D>,
+        mut sorted: impl FnMut(usize, Sides),
+    ) {
+        let (mut inside, mut outside) = ([u64::MAX; FAN_OUT], [0; FAN_OUT]);
         for class in bits(state) {
             for facet in Class(self.facets, class) {
-                let sides = facet.hyperplane().filter().leaf(simd, leaf);
-                found = facet.resolve(sides, found, leaf.points());
+                let (ramps, settled) = facet.hyperplane().filter().ramps(simd, leaves.siblings);
+                for lane in bits(leaves.lanes & !settled) {
+                    let sides = ramps.sides(simd, leaves, lane);
+                    inside[lane % FAN_OUT] &= sides.negative;
+                    outside[lane % FAN_OUT] |= sides.positive;
+                }
             }
         }
-        found
+        for lane in bits(leaves.lanes) {
+            sorted(
+                lane,
+                Sides { negative: inside[lane % FAN_OUT], positive: outside[lane % FAN_OUT] },
+            );
+        }
     }
 }
