@@ -120,3 +120,50 @@ pub(crate) fn check_vertices<const D: usize>(points: &[[f64; D]]) -> Result<(), 
     check_dimension(D)?;
     points.iter().enumerate().try_for_each(|(vertex, point)| check_vertex(vertex, point))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Error;
+    use crate::{AxisBox, Halfspace, Polygon, Range, Simplex};
+
+    const INFINITY: f64 = f64::INFINITY;
+
+    #[test]
+    fn a_number_that_is_not_finite_is_named_with_its_place() {
+        let vertex = |vertex, axis| Error::NonFiniteVertex { vertex, axis, value: INFINITY };
+        assert_eq!(Halfspace::through(&[[0.0, 0.0], [INFINITY, 1.0]]).unwrap_err(), vertex(1, 0));
+        assert_eq!(Simplex::new(&[[0.0], [INFINITY]]).unwrap_err(), vertex(1, 0));
+        assert_eq!(AxisBox::new([0.0, 0.0], [1.0, INFINITY]).unwrap_err(), vertex(1, 1));
+        let rings = [vec![[0.0, 0.0]; 3], vec![[0.0, 0.0], [1.0, INFINITY]]];
+        assert_eq!(Polygon::new(rings).unwrap_err(), vertex(4, 1));
+        let normal = Error::NonFiniteNormal { axis: 1, value: INFINITY };
+        assert_eq!(Halfspace::new([1.0, INFINITY], 0.0).unwrap_err(), normal);
+        let offset = Halfspace::new([1.0], f64::NAN).unwrap_err();
+        assert_eq!(offset.to_string(), "the offset: NaN is not a finite number");
+    }
+
+    #[test]
+    fn a_shape_that_is_not_defined_is_refused() {
+        assert_eq!(Halfspace::new([0.0, -0.0], 1.0).unwrap_err(), Error::ZeroNormal);
+        let collinear = [[0.0, 0.0, 0.0], [1.0, 2.0, 3.0], [2.0, 4.0, 6.0]];
+        assert_eq!(Halfspace::through(&collinear).unwrap_err(), Error::DependentPoints);
+        assert_eq!(
+            Simplex::new(&collinear).unwrap_err(),
+            Error::VertexCount { expected: 4, found: 3 }
+        );
+        let inverted = Error::InvertedBox { axis: 0, lower: 2.0, upper: 1.0 };
+        assert_eq!(AxisBox::new([2.0], [1.0]).unwrap_err(), inverted);
+        assert_eq!(Halfspace::new([1.0; 9], 0.0).unwrap_err(), Error::Dimension(9));
+    }
+
+    #[test]
+    fn no_range_holds_a_point_that_is_not_finite() {
+        let halfspace = Halfspace::new([1.0, 0.0], 5.0).unwrap();
+        for point in [[-INFINITY, 0.0], [0.0, f64::NAN]] {
+            assert!(
+                !halfspace.contains(&point) && !halfspace.clone().complement().contains(&point)
+            );
+            assert!(!AxisBox::new([f64::MIN; 2], [f64::MAX; 2]).unwrap().contains(&point));
+        }
+    }
+}

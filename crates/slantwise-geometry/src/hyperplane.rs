@@ -70,7 +70,7 @@ impl<const D: usize> Hyperplane<D> {
     #[inline]
     pub fn through(points: &[[f64; D]; D]) -> Result<Self, Error> {
         check_vertices(points)?;
-        match LinearFilter::from_two_points(points) {
+        match LinearFilter::from_points(points) {
             Some(filter) => {
                 Ok(Self { filter, definition: Definition::Through(*points), reversed: false })
             }
@@ -81,9 +81,9 @@ impl<const D: usize> Hyperplane<D> {
     fn through_exactly(points: &[[f64; D]; D]) -> Result<Self, Error> {
         let form = hyperplane_through(points).map_err(|_| Error::DependentPoints)?;
         let filter = LinearFilter::from_exact(&form.0, &form.1).ok_or(Error::DependentPoints)?;
-        // Up to three dimensions the orientation predicate settles ties without big integers.
+        // In many dimensions a determinant for each tie costs more than keeping the coefficients.
         let definition =
-            if D <= 3 { Definition::Through(*points) } else { Definition::Exact(Arc::new(form)) };
+            if D <= 4 { Definition::Through(*points) } else { Definition::Exact(Arc::new(form)) };
         Ok(Self { filter, definition, reversed: false })
     }
 

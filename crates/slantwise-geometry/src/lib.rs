@@ -3,6 +3,7 @@
 mod enclosure;
 mod error;
 mod hyperplane;
+mod normal;
 pub mod probe;
 mod range;
 mod ranges;

@@ -51,3 +51,20 @@ macro_rules! integers {
 }
 
 integers!(i8 i16 i32 i64 isize u8 u16 u32 u64 usize);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_convert_exactly_or_are_refused() {
+        assert_eq!(
+            *i64::convert(&[[1 << 53, i64::MIN]]).unwrap(),
+            [[2f64.powi(53), -(2f64.powi(63))]]
+        );
+        let inexact = Err(TreeError::Inexact { row: 1, axis: 0 });
+        assert_eq!(i64::convert(&[[0], [(1 << 53) + 1]]), inexact);
+        assert_eq!(u64::convert(&[[0], [u64::MAX]]), inexact);
+        assert_eq!(*f32::convert(&[[0.1]]).unwrap(), [[f64::from(0.1_f32)]]);
+    }
+}

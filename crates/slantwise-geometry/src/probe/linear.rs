@@ -60,16 +60,17 @@ impl<const D: usize> LinearFilter<D> {
         Some(Self::assemble(normal.map(|value| value * scale), weights, offset * scale, 0.0))
     }
 
-    /// The line through two points of the plane, without exact arithmetic: each component of its
-    /// normal is one rounded difference. `None` in other dimensions and for extreme differences.
+    /// The hyperplane through points, where it can be had without exact arithmetic.
     #[inline]
-    pub(crate) fn from_two_points(points: &[[f64; D]; D]) -> Option<Self> {
-        let [a, b] = points.as_slice() else { return None };
-        let normal = std::array::from_fn(|i| if i == 0 { a[1] - b[1] } else { b[0] - a[0] });
-        let Self { normal, weights, .. } = Self::from_floats(normal, 0.0)?;
-        // Each term of the offset meets three roundings: the normal's, the product's, the sum's.
-        let offset = normal[0] * a[0] + normal[1] * a[1];
-        let error = 4.0 * ROUNDOFF * (weights[0] * a[0].abs() + weights[1] * a[1].abs());
+    pub(crate) fn from_points(points: &[[f64; D]; D]) -> Option<Self> {
+        let Self { normal, weights, .. } = Self::from_floats(crate::normal::through(points)?, 0.0)?;
+        let (mut offset, mut size) = (0.0, 0.0);
+        for i in 0..D {
+            offset += normal[i] * points[0][i];
+            size += weights[i] * points[0][i].abs();
+        }
+        // Each term meets the normal's rounding, the product's, and those of D - 1 sums.
+        let error = (D + 2) as f64 * ROUNDOFF * size;
         Some(Self::assemble(normal, weights, offset, error))
     }
 
@@ -87,7 +88,8 @@ impl<const D: usize> LinearFilter<D> {
         Self { normal: self.normal.map(|value| -value), offset: -self.offset, ..self }
     }
 
-    /// The scaled normal. Each component is within one rounding of the exact one.
+    /// The scaled normal. Each component is within `2^-53 + 2^-75` of the exact one, relatively,
+    /// unless it underflows.
     #[inline(always)]
     pub fn normal(&self) -> [f64; D] {
         self.normal

@@ -1,10 +1,12 @@
 //! An intersection of halfspaces.
 
+use std::array::from_fn;
+
 use super::halfspace::HalfspaceProbe;
 use crate::error::is_finite;
 use crate::probe::{
-    Children, FAN_OUT, Leaves, Outline, Probe, Search, Sides, Simd, Verdict, bits, classify_one,
-    low_bits,
+    Children, FAN_OUT, Lanes, Leaves, Outline, Probe, Search, Sides, Simd, Verdict, bits,
+    classify_one, low_bits,
 };
 use crate::{Enclosure, Halfspace, Range, Relation};
 
@@ -23,12 +25,23 @@ use crate::{Enclosure, Halfspace, Range, Relation};
 #[derive(Clone, Debug, Default)]
 pub struct Polytope<const D: usize> {
     halfspaces: Vec<Halfspace<D>>,
+    /// The corners of a box around the polytope, where one is known.
+    bounds: Option<[[f64; D]; 2]>,
 }
 
 impl<const D: usize> Polytope<D> {
     /// The intersection of these halfspaces.
     pub fn new(halfspaces: impl IntoIterator<Item = Halfspace<D>>) -> Self {
-        Self { halfspaces: halfspaces.into_iter().collect() }
+        Self { halfspaces: halfspaces.into_iter().collect(), bounds: None }
+    }
+
+    /// A polytope that is known to be the convex hull of these vertices.
+    #[inline]
+    pub(super) fn hull(halfspaces: Vec<Halfspace<D>>, vertices: &[[f64; D]]) -> Self {
+        let corner = |pick: fn(f64, f64) -> f64, start| {
+            from_fn(|i| vertices.iter().fold(start, |bound, vertex| pick(bound, vertex[i])))
+        };
+        Self { halfspaces, bounds: Some([corner(f64::min, f64::MAX), corner(f64::max, f64::MIN)]) }
     }
 
     /// The halfspaces, in the order given.
@@ -37,7 +50,11 @@ impl<const D: usize> Polytope<D> {
     }
 
     fn probe(&self) -> PolytopeProbe<'_, D> {
-        PolytopeProbe { facets: &self.halfspaces, unsettled: [0; CLASSES] }
+        PolytopeProbe {
+            facets: &self.halfspaces,
+            bounds: self.bounds.as_ref(),
+            unsettled: [0; CLASSES],
+        }
     }
 }
 
@@ -70,6 +87,7 @@ const CLASSES: usize = 64;
 
 struct PolytopeProbe<'a, const D: usize> {
     facets: &'a [Halfspace<D>],
+    bounds: Option<&'a [[f64; D]; 2]>,
     /// For each class, the children of the last node that are not inside all of its facets.
     unsettled: [u16; CLASSES],
 }
@@ -111,6 +129,14 @@ impl<const D: usize> Probe<D> for PolytopeProbe<'_, D> {
         _: u16,
     ) -> Verdict {
         let (mut inside, mut outside, mut grazed) = (u16::MAX, 0, 0);
+        // Beyond a sharp corner a cell can cross every facet's hyperplane and still miss.
+        if let Some([lower, upper]) = self.bounds.filter(|_| !state.is_power_of_two()) {
+            for i in 0..D {
+                let (least, most) = children.bounds(simd, i);
+                outside |= most.below(Lanes::splat(simd, lower[i]))
+                    | Lanes::splat(simd, upper[i]).below(least);
+            }
+        }
         for class in bits(state) {
             let mut settled = u16::MAX;
             for facet in Class(self.facets, class) {

@@ -32,7 +32,8 @@ impl<const D: usize> Simplex<D> {
         if vertices.len() != D + 1 {
             return Err(Error::VertexCount { expected: D + 1, found: vertices.len() });
         }
-        Ok(Self(Polytope::new(solid_facets(vertices).unwrap_or_else(|| flat_facets(vertices)))))
+        let facets = solid_facets(vertices).unwrap_or_else(|| flat_facets(vertices));
+        Ok(Self(Polytope::hull(facets, vertices)))
     }
 
     /// Closed halfspaces whose intersection is the simplex. Unless it is flat there are `D + 1`,

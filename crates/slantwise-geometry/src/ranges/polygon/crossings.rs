@@ -18,6 +18,35 @@ pub(super) fn on_edge(point: [f64; 2], a: [f64; 2], b: [f64; 2]) -> bool {
         && orient2d(&a, &b, &point) == Ok(Sign::Zero)
 }
 
+/// Which of up to 64 points lie in a closed box.
+#[inline(always)]
+pub(super) fn within<S: Simd>(
+    simd: S,
+    points: &[[f64; 2]],
+    lower: [f64; 2],
+    upper: [f64; 2],
+) -> u64 {
+    let (runs, rest) = points.as_chunks::<8>();
+    let bounds = [lower, upper].map(|corner| std::array::from_fn(|k| corner[k % 2]));
+    let (lower_lanes, upper_lanes) = (Lanes::load(simd, &bounds[0]), Lanes::load(simd, &bounds[1]));
+    let mut found = 0;
+    for (run, points) in runs.iter().enumerate() {
+        let Some(values) = points.as_flattened().first_chunk() else { break };
+        let values = Lanes::load(simd, values);
+        // Two bits a point, which are joined and then packed.
+        let spans = lower_lanes.at_most(values) & values.at_most(upper_lanes);
+        let mut both = spans & spans >> 1 & 0x5555;
+        both = (both | both >> 1) & 0x3333;
+        both = (both | both >> 2) & 0x0f0f;
+        found |= u64::from((both | both >> 4) & 0xff) << (8 * run);
+    }
+    for (i, point) in rest.iter().enumerate() {
+        let inside = (0..2).all(|i| lower[i] <= point[i] && point[i] <= upper[i]);
+        found |= u64::from(inside) << (8 * runs.len() + i);
+    }
+    found
+}
+
 /// The exact count for one point.
 pub(super) struct Tally {
     point: [f64; 2],

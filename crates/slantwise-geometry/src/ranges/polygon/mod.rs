@@ -12,6 +12,8 @@ mod separation;
 
 use std::ops;
 
+use smallvec::SmallVec;
+
 use crate::error::{check_vertex, is_finite};
 use crate::probe::{Search, classify_one};
 use crate::{Boundary, Enclosure, Error, Range, Relation};
@@ -39,8 +41,8 @@ pub struct Polygon {
     /// Ring after ring, each ending with its first vertex again.
     vertices: Vec<[f64; 2]>,
     /// Where each ring ends in `vertices`.
-    ring_ends: Vec<u32>,
-    parts: Vec<Part>,
+    ring_ends: SmallVec<[u32; 4]>,
+    parts: SmallVec<[Part; 1]>,
     /// The largest absolute coordinate on each axis.
     magnitude: [f64; 2],
     boundary: Boundary,
@@ -107,8 +109,10 @@ impl Polygon {
             return Err(Error::Limit { what: "vertices", limit: Self::MAX_VERTICES });
         }
         let (mut lower, mut upper) = (part.lower, part.upper);
-        for (position, vertex) in ring.iter().enumerate() {
-            check_vertex(given + position, vertex)?;
+        if !ring.as_flattened().iter().fold(true, |finite, value| finite & value.is_finite()) {
+            ring.iter().zip(given..).try_for_each(|(vertex, at)| check_vertex(at, vertex))?;
+        }
+        for vertex in ring {
             for i in 0..2 {
                 lower[i] = if vertex[i] < lower[i] { vertex[i] } else { lower[i] };
                 upper[i] = if vertex[i] > upper[i] { vertex[i] } else { upper[i] };

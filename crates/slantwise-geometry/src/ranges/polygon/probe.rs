@@ -5,10 +5,13 @@ use std::ops;
 use smallvec::SmallVec;
 
 use super::Polygon;
-use super::crossings::{Tallies, Tally, on_edge};
+use super::crossings::{Tallies, Tally, on_edge, within};
 use super::separation::{Bounds, Outcode, Separator};
 use crate::probe::{Children, Outline, Probe, Simd, Verdict, bits, low_bits};
 use crate::{Boundary, Range, Relation};
+
+/// Up to this many pairs of a vertex and a child, testing them all costs less than sorting them out.
+const FEW: usize = 128;
 
 /// A vertex that still matters to some children of a node.
 #[derive(Clone, Copy)]
@@ -77,12 +80,12 @@ struct Mark {
 
 pub(super) struct PolygonProbe<'a> {
     polygon: &'a Polygon,
-    pieces: SmallVec<[Piece; 16]>,
+    pieces: SmallVec<[Piece; 8]>,
     items: Vec<Item>,
     /// Where the pieces of the node that was classified last begin.
     latest: usize,
     /// The part at hand, as [`gather`](Self::gather) left it.
-    marks: SmallVec<[Mark; 128]>,
+    marks: Vec<Mark>,
 }
 
 impl<'a> PolygonProbe<'a> {
@@ -90,7 +93,7 @@ impl<'a> PolygonProbe<'a> {
     pub(super) fn new(polygon: &'a Polygon) -> Self {
         let whole = |part| Piece { part, items: None, live: 1, odd: 0 };
         let pieces = (0..polygon.parts.len()).map(whole).collect();
-        Self { polygon, pieces, items: Vec::new(), latest: 0, marks: SmallVec::new() }
+        Self { polygon, pieces, items: Vec::new(), latest: 0, marks: Vec::new() }
     }
 
     /// Collects the edges and steps of a piece in one lane.
@@ -98,6 +101,7 @@ impl<'a> PolygonProbe<'a> {
     fn gather(&mut self, piece: &Piece, lane: u16) {
         self.marks.clear();
         if let Some(items) = piece.items.clone() {
+            self.marks.reserve(items.len());
             for item in &self.items[items] {
                 if (item.edge | item.step) & lane != 0 {
                     let (edge, step) = (item.edge & lane != 0, item.step & lane != 0);
@@ -159,9 +163,12 @@ impl<'a> PolygonProbe<'a> {
         piece.items = Some(first..self.items.len());
     }
 
-    /// Whether a point is in the gathered part, exactly.
+    /// The exact form of [`filter`](Self::filter), for one point.
     #[cold]
-    fn holds(&self, point: [f64; 2], odd: bool) -> bool {
+    fn holds(&self, point: [f64; 2], piece: &Piece, odd: bool) -> bool {
+        if piece.items.is_none() {
+            return self.polygon.part_contains(&self.polygon.parts[piece.part], point);
+        }
         let (vertices, mut tally) = (&self.polygon.vertices, Tally::new(point, odd));
         for mark in &self.marks {
             let vertex = mark.vertex as usize;
@@ -175,9 +182,16 @@ impl<'a> PolygonProbe<'a> {
         tally.is_inside(self.polygon.boundary)
     }
 
-    /// Which of the `wanted` points are in the gathered part.
+    /// Which of the `wanted` points are in a part, which must be gathered unless it is whole.
     #[inline(always)]
-    fn filter<S: Simd>(&self, simd: S, points: &[[f64; 2]], mut wanted: u64, odd: bool) -> u64 {
+    fn filter<S: Simd>(
+        &self,
+        simd: S,
+        points: &[[f64; 2]],
+        mut wanted: u64,
+        piece: &Piece,
+        odd: bool,
+    ) -> u64 {
         let (vertices, mut found) = (&self.polygon.vertices, 0);
         while wanted != 0 {
             let (mut x, mut y, mut positions, mut count) = ([0.0; 16], [0.0; 16], [0; 16], 0);
@@ -188,13 +202,21 @@ impl<'a> PolygonProbe<'a> {
                 count += 1;
             }
             let mut tallies = Tallies::new(simd, &x, &y, odd);
-            for mark in &self.marks {
-                let vertex = mark.vertex as usize;
-                if mark.step {
-                    tallies.step(vertices[vertex][1]);
+            if piece.items.is_none() {
+                for ring in self.polygon.parts[piece.part].rings.clone() {
+                    for ends in vertices[self.polygon.ring(ring)].windows(2) {
+                        tallies.edge(ends[0], ends[1]);
+                    }
                 }
-                if mark.edge {
-                    tallies.edge(vertices[vertex], vertices[vertex + 1]);
+            } else {
+                for mark in &self.marks {
+                    let vertex = mark.vertex as usize;
+                    if mark.step {
+                        tallies.step(vertices[vertex][1]);
+                    }
+                    if mark.edge {
+                        tallies.edge(vertices[vertex], vertices[vertex + 1]);
+                    }
                 }
             }
             let used = low_bits(count) as u16;
@@ -202,7 +224,7 @@ impl<'a> PolygonProbe<'a> {
                 found |= 1 << positions[i % 16];
             }
             for i in bits(tallies.unsure & used) {
-                found |= u64::from(self.holds([x[i], y[i]], odd)) << positions[i];
+                found |= u64::from(self.holds([x[i], y[i]], piece, odd)) << positions[i];
             }
         }
         found
@@ -239,7 +261,7 @@ impl Probe<2> for PolygonProbe<'_> {
             }
             let part = &self.polygon.parts[source.part];
             let mut near = live & !inside & bounds.meeting(part.lower, part.upper);
-            if near != 0 && source.items.is_none() {
+            if near & near.wrapping_sub(1) != 0 && source.items.is_none() {
                 near &= !separator.missing(part.lower, part.upper);
             }
             if near == 0 {
@@ -248,7 +270,13 @@ impl Probe<2> for PolygonProbe<'_> {
             let odd = if source.odd & state.lane != 0 { near } else { 0 };
             let mut piece = Piece { part: source.part, items: None, live: near, odd };
             // A part smaller than the children would lose few edges, so it goes down as it is.
-            if source.items.is_some() || near & !bounds.larger_than(part.lower, part.upper) != 0 {
+            let is_small = || {
+                let vertices = self.polygon.ring(part.rings.end - 1).end
+                    - self.polygon.ring(part.rings.start).start;
+                near.count_ones() as usize * vertices <= FEW
+                    || near & !bounds.larger_than(part.lower, part.upper) == 0
+            };
+            if source.items.is_some() || !is_small() {
                 self.gather(&source, state.lane);
                 self.distribute(&separator, &mut piece);
                 inside |= piece.odd & !piece.live;
@@ -297,13 +325,12 @@ impl Probe<2> for PolygonProbe<'_> {
                 continue;
             }
             let part = &self.polygon.parts[piece.part];
-            let mut wanted = 0;
-            for (i, point) in points.iter().enumerate() {
-                wanted |= u64::from(part.bounds(*point)) << i;
-            }
-            if wanted & !found != 0 {
-                self.gather(&piece, state.lane);
-                found |= self.filter(simd, points, wanted & !found, piece.odd & state.lane != 0);
+            let wanted = within(simd, points, part.lower, part.upper) & !found;
+            if wanted != 0 {
+                if piece.items.is_some() {
+                    self.gather(&piece, state.lane);
+                }
+                found |= self.filter(simd, points, wanted, &piece, piece.odd & state.lane != 0);
             }
         }
         found
