@@ -206,7 +206,8 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
                 }
             }
             while fetched < nodes.len().min(visited + NODES_AHEAD) {
-                prefetch(&tree.nodes[nodes[fetched].0 as usize]);
+                // A reader has not yet vouched for the link.
+                tree.nodes.get(nodes[fetched].0 as usize).inspect(|&node| prefetch(node));
                 fetched += 1;
             }
             self.found_cells(simd, id as usize, node, inside, entered)?;

@@ -1,6 +1,6 @@
 //! One error type for everything that the facade offers.
 
-use crate::{Method, ShapeError, TreeError};
+use crate::{FileError, Method, ShapeError, TreeError};
 
 /// Any error of this library. The errors of its parts convert into it with `?`.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -15,6 +15,9 @@ pub enum Error {
     /// A polytope, or a query for neighbours or extremes, was refused.
     #[error(transparent)]
     Convex(#[from] crate::ConvexError),
+    /// An index file could not be read or written, or an update was refused.
+    #[error(transparent)]
+    File(#[from] FileError),
     /// A name is not that of a [`Method`].
     #[error("there is no method `{0}`; the methods are {names}", names = Method::names())]
     UnknownMethod(String),

@@ -13,6 +13,10 @@ pub use error::Error;
 pub use index::{PointIndex, PointIndexBuilder};
 pub use method::Method;
 pub use slantwise_apps::convex::{Error as ConvexError, Exit, Neighbour, PolytopeIndex, Solution};
+pub use slantwise_disk::{
+    self as disk, DynamicIndex, Error as FileError, FileOptions, FileSummary, FileWriter,
+    IndexFile, Structure,
+};
 pub use slantwise_exact::{Dyadic, Sign};
 pub use slantwise_geometry::probe::{self, InstructionSet};
 pub use slantwise_geometry::{

@@ -1,0 +1,335 @@
+//! An open index file.
+
+use std::path::Path;
+use std::{fmt, ops};
+
+use slantwise_geometry::Range;
+use slantwise_geometry::probe::{InstructionSet, bits};
+use slantwise_tree::Tree;
+use slantwise_tree::stored::Stored;
+
+use crate::engine::{Engine, is_valid};
+use crate::error::Result;
+use crate::read::{Gather, Snapshot, Trace, verify};
+use crate::records::Records;
+use crate::write::{self, Update};
+use crate::{Error, FileOptions, FileSummary, FileWriter, Sum, Weights, parallel};
+
+/// A kind of query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Verb {
+    /// [`IndexFile::count`].
+    Count,
+    /// [`IndexFile::any`].
+    Any,
+    /// [`IndexFile::report`].
+    Report,
+    /// [`IndexFile::sum`].
+    Sum,
+}
+
+/// The work that one query of a file took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FileCost {
+    /// The distinct blocks that the query reads from a file that was just opened, with those that
+    /// hold their checksums. The header and the directory, which opening reads, are not among them.
+    pub blocks_read: usize,
+    /// The nodes whose children were classified.
+    pub nodes_visited: usize,
+    /// The leaves whose points were tested.
+    pub leaves_crossed: usize,
+}
+
+/// All that a file holds, in order of row.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Contents<const D: usize> {
+    /// The row of each point.
+    pub rows: Vec<usize>,
+    /// The points.
+    pub points: Vec<[f64; D]>,
+    /// The weight of each point, if the file has weights.
+    pub weights: Option<Weights>,
+}
+
+/// An index file, mapped and searched in place.
+///
+/// It shows the state that the file had when it was opened, whatever other writers do, until its
+/// own next update or [`refresh`](Self::refresh). A block is checked when it is first read, so any
+/// query may fail with [`Error::Damaged`]. While it is open, no other program may truncate the file
+/// or overwrite it in place; replacing or deleting it is safe.
+///
+/// An update is atomic, and durable once it returns. It waits for any other writer of the file.
+pub struct IndexFile<const D: usize> {
+    snapshot: Snapshot,
+    instructions: InstructionSet,
+}
+
+impl<const D: usize> IndexFile<D> {
+    /// Opens a file, reading only its header and its directory.
+    ///
+    /// # Errors
+    /// It cannot be read, is not an index, is damaged, or has a newer version or another dimension.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self::of(Snapshot::open(path.as_ref())?.with_dimension(D)?))
+    }
+
+    pub(crate) fn of(snapshot: Snapshot) -> Self {
+        Self { snapshot, instructions: InstructionSet::best() }
+    }
+
+    /// Indexes points in a new file, which atomically replaces any at that path. Their rows are their
+    /// places in the slice. Weights that the options do not name are called `weight`.
+    ///
+    /// # Errors
+    /// As for [`FileWriter::create`], [`FileWriter::push`] and [`FileWriter::finish`].
+    pub fn create(
+        path: impl AsRef<Path>,
+        points: &[[f64; D]],
+        weights: Option<&Weights>,
+        options: &FileOptions,
+    ) -> Result<Self> {
+        let mut writer = FileWriter::create(path, &named(options, weights))?;
+        writer.push(points, weights)?;
+        writer.finish()
+    }
+
+    /// As [`create`](Self::create), from a tree that is built already, in `O(n)` time. The weights
+    /// are in order of row.
+    ///
+    /// # Errors
+    /// As for [`create`](Self::create).
+    pub fn save(
+        path: impl AsRef<Path>,
+        tree: &Tree<D>,
+        weights: Option<&Weights>,
+        options: &FileOptions,
+    ) -> Result<Self> {
+        if tree.top().next().is_none() {
+            return Self::create(path, tree.points(), weights, options);
+        }
+        let update = Update::create(path.as_ref(), Engine::new::<D>(), &named(options, weights))?;
+        write::save(update, tree, weights).map(Self::of)
+    }
+
+    /// Adds points, and returns their rows, which go on from the highest ever given. Each point
+    /// costs `O(log² n)` time, amortised; the rest of the file is not rewritten.
+    ///
+    /// # Errors
+    /// As for [`FileWriter::append`], [`FileWriter::push`] and [`FileWriter::finish`].
+    pub fn insert(
+        &mut self,
+        points: &[[f64; D]],
+        weights: Option<&Weights>,
+    ) -> Result<ops::Range<usize>> {
+        let mut writer = FileWriter::append(self.path())?;
+        let rows = writer.push(points, weights)?;
+        self.snapshot = writer.finish()?.snapshot;
+        Ok(rows)
+    }
+
+    /// Removes rows, and returns how many distinct ones they were. Other rows keep their numbers.
+    /// Each row costs `O(log n)` blocks, amortised.
+    ///
+    /// # Errors
+    /// A row is not in the index, or the file cannot be read or written. Nothing is removed then.
+    pub fn remove(&mut self, rows: &[usize]) -> Result<usize> {
+        let removed;
+        (self.snapshot, removed) =
+            write::remove(Update::open(self.path(), Engine::new::<D>())?, rows)?;
+        Ok(removed)
+    }
+
+    /// Moves on to the file's latest state.
+    ///
+    /// # Errors
+    /// As for [`open`](Self::open).
+    pub fn refresh(&mut self) -> Result<()> {
+        self.snapshot = Self::open(self.path())?.snapshot;
+        Ok(())
+    }
+
+    /// Reads all of the file and checks every checksum, link, row, count and total, and in exact
+    /// arithmetic that each point lies in its cells.
+    ///
+    /// # Errors
+    /// The first damage found.
+    pub fn verify(&self) -> Result<()> {
+        verify(&self.snapshot, is_valid::<D>)
+    }
+
+    /// The path that it was opened by.
+    pub fn path(&self) -> &Path {
+        &self.snapshot.path
+    }
+
+    /// The number of points, without the removed.
+    pub fn len(&self) -> usize {
+        self.snapshot.directory.live()
+    }
+
+    /// Whether there are no points.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Its names, sizes and structure.
+    pub fn summary(&self) -> FileSummary {
+        FileSummary::of(&self.snapshot)
+    }
+
+    /// The vector instructions that queries use: the processor's best, unless they were set.
+    pub fn instructions(&self) -> InstructionSet {
+        self.instructions
+    }
+
+    /// Makes queries use other vector instructions.
+    pub fn set_instructions(&mut self, instructions: InstructionSet) {
+        self.instructions = instructions;
+    }
+
+    /// The number of leaves. It reads every node, and fails if one is damaged.
+    pub fn leaves(&self) -> Result<usize> {
+        count_leaves(&self.snapshot)
+    }
+
+    /// Reads every point into memory. It fails if one is damaged.
+    pub fn contents(&self) -> Result<Contents<D>> {
+        let Records { coordinates, rows, weights, .. } = load(&self.snapshot)?;
+        let rows = rows.iter().map(|&row| row as usize).collect();
+        Ok(Contents { rows, points: coordinates.as_chunks().0.to_vec(), weights })
+    }
+
+    fn search(
+        &self,
+        gather: &mut Gather,
+        range: &(impl Range<D> + ?Sized),
+        trace: Option<&Trace>,
+    ) -> Result<(usize, FileCost)> {
+        if gather.verb == Verb::Sum && self.snapshot.directory.options.weight.is_none() {
+            return Err(Error::NoWeights);
+        }
+        let (mut count, mut cost) = (0, FileCost::default());
+        for view in self.snapshot.runs(trace) {
+            view.root()?;
+            let stored = Stored::<D>::new(view.arrays());
+            let stored = stored.ok_or_else(|| view.damaged("a section is misaligned"))?;
+            let mut follower = gather.follow(view);
+            let wants_points = follower.wants_points();
+            let (found, work) =
+                stored.search(range, self.instructions, &mut follower, wants_points);
+            count += found;
+            cost.nodes_visited += work.nodes_visited;
+            cost.leaves_crossed += work.leaves_crossed;
+            if let Some(fault) = gather.fault.take() {
+                return Err(fault);
+            }
+            if gather.found_any {
+                break;
+            }
+        }
+        Ok((count - gather.removed, cost))
+    }
+
+    fn gather(&self, verb: Verb, range: &(impl Range<D> + ?Sized)) -> Result<Gather> {
+        let mut gather = Gather::new(verb);
+        self.search(&mut gather, range, None)?;
+        Ok(gather)
+    }
+
+    /// How many points are in the range, in `O(n^(1-1/D))` blocks for a halfspace or a simplex.
+    pub fn count(&self, range: &(impl Range<D> + ?Sized)) -> Result<usize> {
+        Ok(self.search(&mut Gather::new(Verb::Count), range, None)?.0)
+    }
+
+    /// Whether any point is in the range. It stops at the first.
+    pub fn any(&self, range: &(impl Range<D> + ?Sized)) -> Result<bool> {
+        Ok(self.gather(Verb::Any, range)?.found_any)
+    }
+
+    /// The rows of the points in the range, each once, in an order that depends on the file.
+    pub fn report(&self, range: &(impl Range<D> + ?Sized)) -> Result<Vec<usize>> {
+        Ok(self.gather(Verb::Report, range)?.rows)
+    }
+
+    /// The exact sum of the weights of the points in the range, rounded once if they are floats, at
+    /// the cost of a count. It fails on a file without weights.
+    pub fn sum(&self, range: &(impl Range<D> + ?Sized)) -> Result<Sum> {
+        let total = self.gather(Verb::Sum, range)?.total.ok_or(Error::NoWeights)?;
+        Ok(total.finish(self.snapshot.directory.has_floats))
+    }
+
+    /// The work that a query takes. It runs the query to find out.
+    pub fn cost(&self, verb: Verb, range: &(impl Range<D> + ?Sized)) -> Result<FileCost> {
+        let trace = Trace::default();
+        let (_, cost) = self.search(&mut Gather::new(verb), range, Some(&trace))?;
+        Ok(FileCost { blocks_read: trace.into_inner().len(), ..cost })
+    }
+
+    /// [`count`](Self::count) for each range, in parallel.
+    pub fn count_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<usize>> {
+        parallel::map(ranges.len(), |at| self.count(&ranges[at])).into_iter().collect()
+    }
+
+    /// [`any`](Self::any) for each range, in parallel.
+    pub fn any_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<bool>> {
+        parallel::map(ranges.len(), |at| self.any(&ranges[at])).into_iter().collect()
+    }
+
+    /// [`report`](Self::report) for each range, in parallel.
+    pub fn report_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<Vec<usize>>> {
+        parallel::map(ranges.len(), |at| self.report(&ranges[at])).into_iter().collect()
+    }
+
+    /// [`sum`](Self::sum) for each range, in parallel.
+    pub fn sum_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<Sum>> {
+        parallel::map(ranges.len(), |at| self.sum(&ranges[at])).into_iter().collect()
+    }
+}
+
+fn named(options: &FileOptions, weights: Option<&Weights>) -> FileOptions {
+    let weight = options.weight.clone().or_else(|| weights.map(|_| "weight".to_owned()));
+    FileOptions { weight, ..options.clone() }
+}
+
+fn load(snapshot: &Snapshot) -> Result<Records> {
+    let directory = &snapshot.directory;
+    let mut all = Records::new(directory.dimension);
+    all.weights = directory.options.weight.as_ref().map(|_| match directory.has_floats {
+        true => Weights::Floats(Vec::new()),
+        false => Weights::Integers(Vec::new()),
+    });
+    for view in snapshot.runs(None) {
+        view.for_each_live(&[], &mut |records| {
+            all.extend(records);
+            Ok(())
+        })?;
+    }
+    let mut order: Vec<(u32, u32)> = all.rows.iter().copied().zip(0..=u32::MAX).collect();
+    order.sort_unstable();
+    Ok(all.pick(&order.iter().map(|&(_, at)| at as usize).collect::<Vec<_>>()))
+}
+
+fn count_leaves(snapshot: &Snapshot) -> Result<usize> {
+    let mut leaves = 0;
+    for view in snapshot.runs(None) {
+        let mut stack = vec![view.root()?];
+        while let Some(links) = stack.pop() {
+            for lane in bits(links.live) {
+                match links.inner.get(lane) {
+                    Some(below) => stack.push(view.node(below, links.positions(lane))?),
+                    None => leaves += 1,
+                }
+            }
+        }
+    }
+    Ok(leaves)
+}
+
+impl<const D: usize> fmt::Debug for IndexFile<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("IndexFile").field(&self.path()).field(&self.summary()).finish()
+    }
+}

@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+
+mod dynamic;
+mod engine;
+mod error;
+mod file;
+mod format;
+mod options;
+mod parallel;
+mod read;
+mod records;
+mod summary;
+mod total;
+mod write;
+mod writer;
+
+pub use dynamic::{DynamicIndex, Unweighted};
+pub use error::Error;
+pub use file::{Contents, FileCost, IndexFile, Verb};
+pub use format::{BLOCK_SIZE, FORMAT_VERSION, MAGIC};
+pub use options::{FileOptions, MIN_MEMORY, Structure};
+pub use records::Weights;
+pub use summary::FileSummary;
+pub use total::Sum;
+pub use writer::{FileWriter, Progress};

@@ -1,0 +1,13 @@
+//! Reading a mapped file. No byte is used before its block has passed its checksum.
+
+mod blocks;
+mod gather;
+mod run;
+mod snapshot;
+mod verify;
+
+pub(crate) use blocks::{Blocks, Trace};
+pub(crate) use gather::Gather;
+pub(crate) use run::RunView;
+pub(crate) use snapshot::Snapshot;
+pub(crate) use verify::verify;
