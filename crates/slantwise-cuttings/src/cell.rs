@@ -6,7 +6,7 @@ use slantwise_exact::{Dyadic, Sign};
 use slantwise_geometry::Hyperplane;
 
 use crate::error::{Error, check_points};
-use crate::kernel::{Form, Polytope, Simplex, Site, enclose};
+use crate::kernel::{Form, Polytope, Simplex, Site, enclose, round_outwards};
 use crate::refine::Fragment;
 
 /// A constructed point with rational coordinates, or a direction: a vertex at infinity.
@@ -113,6 +113,21 @@ impl<const D: usize> Cell<D> {
         self.0.is_crossed_by(&Form::from_hyperplane(hyperplane))
     }
 
+    /// How many of the cells the hyperplane [crosses](Self::is_crossed_by).
+    pub fn count_crossed<'a>(
+        cells: impl IntoIterator<Item = &'a Self>,
+        hyperplane: &Hyperplane<D>,
+    ) -> usize {
+        let form = Form::from_hyperplane(hyperplane);
+        cells.into_iter().filter(|cell| cell.0.is_crossed_by(&form)).count()
+    }
+
+    /// `D + 1` corners in `f64` whose hull provably contains the cell, and is larger only by what rounding needs. `None` if the
+    /// cell is unbounded, reaches past the range of `f64`, or is so thin that it would have to double in size.
+    pub fn rounded_outwards(&self) -> Option<Vec<[f64; D]>> {
+        Some(round_outwards(&self.0, D)?.as_chunks().0.to_vec())
+    }
+
     /// Whether the interiors meet. A point has no interior.
     pub fn overlaps(&self, other: &Self) -> bool {
         overlap(&self.0, &other.0)
@@ -162,7 +177,7 @@ impl<const D: usize> Piece<D> {
 
     pub(crate) fn all(fragments: Vec<Fragment>) -> Vec<Self> {
         let piece = |fragment: Fragment| Self {
-            conflicts: fragment.conflicts.iter().map(|conflict| conflict.id).collect(),
+            conflicts: fragment.ids().collect(),
             cell: Cell(fragment.simplex),
             points: fragment.points,
         };

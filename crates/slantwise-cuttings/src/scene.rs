@@ -43,7 +43,7 @@ impl<'a, const D: usize> Scene<'a, D> {
         Ok(Self { hyperplanes: forms(hyperplanes)?, points })
     }
 
-    fn stage(&self) -> Stage<'_> {
+    pub(crate) fn stage(&self) -> Stage<'_> {
         Stage {
             dimension: D,
             hyperplanes: &self.hyperplanes,
@@ -61,6 +61,20 @@ impl<'a, const D: usize> Scene<'a, D> {
             cell: Cell(simplex),
             points: (0..self.points.len() as u32).collect(),
         }
+    }
+
+    /// The same as [`root`](Self::root), in a given cell.
+    ///
+    /// # Errors
+    /// If a point is outside the cell.
+    pub fn root_in(&self, cell: Cell<D>) -> Result<Piece<D>, Error> {
+        let hyperplanes: Vec<u32> = (0..self.hyperplanes.len() as u32).collect();
+        self.piece(cell, &hyperplanes, (0..self.points.len() as u32).collect())
+    }
+
+    /// The same piece, with the candidates that cross it as its conflict list: a sample of the list, or the whole again.
+    pub fn with_conflicts(&self, piece: Piece<D>, candidates: &[u32]) -> Result<Piece<D>, Error> {
+        Ok(Piece { conflicts: self.crossing(&piece.cell, candidates)?, ..piece })
     }
 
     /// The candidates that cross a cell, in increasing order and without repeats.
@@ -152,7 +166,12 @@ impl<'a, const D: usize> Scene<'a, D> {
         capacity: usize,
     ) -> Result<Vec<Piece<D>>, Error> {
         check_range("the capacity", capacity as f64, 1.0, f64::INFINITY)?;
-        Ok(Piece::all(refine::balance(self.stage(), self.fragment(piece, weight)?.0, capacity)))
+        Ok(Piece::all(refine::balance(
+            self.stage(),
+            self.fragment(piece, weight)?.0,
+            capacity,
+            capacity,
+        )))
     }
 }
 

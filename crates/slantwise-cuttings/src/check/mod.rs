@@ -30,6 +30,9 @@ pub enum Defect {
     /// A point is given to no cell, to two, or to one that does not contain it.
     #[error("point {0} is not given to exactly one cell that contains it")]
     Misplaced(usize),
+    /// A class of a simplicial partition has too few or too many points.
+    #[error("class {0} has too few or too many points")]
+    ClassSize(usize),
     /// A cell of an arrangement is crossed by a hyperplane, or is on the same sides as another cell.
     #[error("cell {0} is not a whole cell of the arrangement")]
     NotACell(usize),

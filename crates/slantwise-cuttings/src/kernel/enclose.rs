@@ -1,4 +1,4 @@
-//! A simplex that fits a point set, however thin or slanted the set is.
+//! Simplices that fit around a point set or another simplex, however thin or slanted it is.
 
 use std::sync::Arc;
 
@@ -65,4 +65,33 @@ fn margin<'a>(basis: &Basis, slot: usize, points: impl Iterator<Item = &'a [f64]
     // Taking 65 for 64 covers the error of the estimates, which is under 2^-11.
     let (numerator, denominator) = depth.fraction();
     numerator * 65 / denominator + 1
+}
+
+/// The coordinates of a simplex in `f64` that contains this one: it is scaled about its centre until rounding does no harm.
+pub(crate) fn round_outwards(simplex: &Simplex, dimension: usize) -> Option<Vec<f64>> {
+    let corners = || simplex.vertices().iter().cycle().take(dimension + 1);
+    let rounded: Vec<f64> =
+        corners().flat_map(|vertex| (0..dimension).map(|axis| vertex.coordinate(axis))).collect();
+    if simplex.is_point() {
+        return Some(rounded);
+    }
+    let centre = |axis: usize| {
+        rounded.chunks(dimension).map(|corner| corner[axis] / (dimension + 1) as f64).sum::<f64>()
+    };
+    (0..=8).rev().find_map(|step| {
+        let growth = 1.0 / (1u64 << (5 * step)) as f64;
+        let grown: Vec<f64> = rounded
+            .iter()
+            .enumerate()
+            .map(|(at, x)| x + growth * (x - centre(at % dimension)))
+            .collect();
+        grown.iter().all(|x| x.is_finite()).then_some(())?;
+        let outer = Simplex::new(
+            &grown
+                .chunks(dimension)
+                .map(|corner| Arc::new(Form::from_point(corner)))
+                .collect::<Vec<_>>(),
+        )?;
+        corners().all(|vertex| outer.contains(&**vertex)).then_some(grown)
+    })
 }

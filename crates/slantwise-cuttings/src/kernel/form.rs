@@ -111,6 +111,11 @@ impl Form {
         (std::array::from_fn(entry), entry(D))
     }
 
+    /// The length of the longest entry.
+    pub(crate) fn bits(&self) -> usize {
+        (self.rounded.shift + TOP + 1) as usize
+    }
+
     pub(crate) fn entries(&self) -> &[IBig] {
         &self.exact
     }

@@ -6,7 +6,7 @@ mod polytope;
 mod simplex;
 mod size;
 
-pub(crate) use enclose::enclose;
+pub(crate) use enclose::{enclose, round_outwards};
 pub(crate) use form::{Form, Site};
 pub(crate) use polytope::Polytope;
 pub(crate) use simplex::{Basis, Simplex, edges};

@@ -7,13 +7,19 @@ use crate::kernel::{Form, Ratio, Simplex};
 
 type Edge = (usize, usize);
 
-/// Simplices with disjoint interiors and 1 to `capacity` points each, in depth-first order. There are `O(points / capacity)`.
-pub(crate) fn balance(stage: Stage, fragment: Fragment, capacity: usize) -> Vec<Fragment> {
+/// Simplices with disjoint interiors and 1 to `capacity` points each, in depth-first order. Cuts aim at parts of equal size, as
+/// few as have at most `aim` points.
+pub(crate) fn balance(
+    stage: Stage,
+    fragment: Fragment,
+    capacity: usize,
+    aim: usize,
+) -> Vec<Fragment> {
     let (mut pending, mut done) = (vec![fragment], Vec::new());
     while let Some(fragment) = pending.pop() {
         let count = fragment.points.len();
         if count > capacity {
-            let parts = count.div_ceil(capacity);
+            let parts = count.div_ceil(aim);
             pending.extend(divide(stage, &fragment, count * (parts / 2) / parts).into_iter().rev());
         } else if count > 0 {
             done.push(fragment);

@@ -1,30 +1,45 @@
 //! Cutting by bisection: split the heaviest cell on its heaviest edge, at the weighted median.
 //!
-//! A cut near the median adds at most a few words to a vertex. A cut goes exactly through a hyperplane only where it must:
-//! at a heavy hyperplane or a bundle of them, or where halving edges has stopped reducing the weight.
+//! A cut near the median adds a word or so to a vertex. A cut goes exactly through a hyperplane only where it must: at a
+//! heavy hyperplane or a bundle of them, or where halving edges has stopped reducing the weight. Such a cut may double the
+//! length of a vertex, so a cell whose vertices would pass a fixed multiple of the input's length is left as it is.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{Fragment, Outline, Refinement, Stage};
+use super::balance::divide;
+use super::{Draft, Fragment, RIVAL_DIMENSIONS, Stage};
 use crate::kernel::Form;
 
 /// What the ancestors of a fragment have tried.
 #[derive(Clone, Copy)]
-pub(super) struct Progress {
+struct Progress {
     /// The weight when it last fell by a quarter, and the cuts since.
     mark: u64,
     cuts: usize,
     /// A hyperplane that is being cut along, an edge at a time.
     slicing: Option<u32>,
+    /// The most bits that the ends of an edge may have together, if it is to be cut exactly.
+    longest: usize,
 }
 
 impl Progress {
-    pub(super) const START: Self = Self { mark: u64::MAX, cuts: 0, slicing: None };
+    fn new(stage: Stage, root: &Fragment) -> Self {
+        let hyperplanes =
+            root.conflicts.iter().map(|conflict| stage.hyperplane(conflict.id).bits()).max();
+        let vertices = root.simplex.vertices().iter().map(|vertex| vertex.bits()).max();
+        let longest =
+            2 * stage.dimension * hyperplanes.unwrap_or(0) + 2 * vertices.unwrap_or(0) + 512;
+        Self { mark: u64::MAX, cuts: 0, slicing: None, longest }
+    }
 }
 
-/// The edge to split in a fragment that has conflicts, and the new vertex on it.
-fn choose(stage: Stage, fragment: &Fragment, progress: &mut Progress) -> ((usize, usize), Form) {
+/// The edge to split in a fragment that has conflicts, and the new vertex on it. `None` if that would be too long.
+fn choose(
+    stage: Stage,
+    fragment: &Fragment,
+    progress: &mut Progress,
+) -> Option<((usize, usize), Form)> {
     let weight = fragment.weight();
     if weight <= progress.mark - progress.mark / 4 {
         (progress.mark, progress.cuts) = (weight, 0);
@@ -47,42 +62,30 @@ fn choose(stage: Stage, fragment: &Fragment, progress: &mut Progress) -> ((usize
             if progress.cuts > edges.len() + stage.dimension {
                 progress.slicing = Some(median.hyperplane);
             } else if let Some(ratio) = median.nearby {
-                return (edges[0], fragment.vertex_at(edges[0], ratio));
+                return Some((edges[0], fragment.vertex_at(edges[0], ratio)));
             }
             (median.hyperplane, edges[0])
         }
     };
-    let (hyperplane, vertices) = (stage.hyperplane(hyperplane), fragment.simplex.vertices());
-    (edge, vertices[edge.0].eliminate(&vertices[edge.1], hyperplane))
+    let [a, b] = [edge.0, edge.1].map(|end| &fragment.simplex.vertices()[end]);
+    (a.bits() + b.bits() <= progress.longest)
+        .then(|| (edge, a.eliminate(b, stage.hyperplane(hyperplane))))
 }
 
-/// One step of bisection on a fragment that has conflicts: the halves, and the edge that was split.
-pub(super) fn step(
-    stage: Stage,
-    fragment: &Fragment,
-    progress: &mut Progress,
-) -> ([Fragment; 2], (usize, usize)) {
-    let (edge, vertex) = choose(stage, fragment, progress);
-    let halves = fragment.simplex.split(edge, vertex);
-    let points = stage.distribute(&fragment.points, &halves[0].facets()[edge.0], usize::MAX);
-    (stage.inherit(fragment, edge, halves, points), edge)
-}
-
-/// Refines, heaviest cell first, until no cell weighs more than `share`, there are `cells` of them, or `cuts` were made.
+/// Refines, heaviest cell first, until no cell that can be refined weighs more than `share`, there are `cells` of them, or
+/// `cuts` were made.
 pub(super) fn bisect(
     stage: Stage,
     roots: &[Fragment],
     share: u64,
     cells: usize,
     cuts: usize,
-) -> Refinement {
-    let mut outline = Outline::new();
+) -> Draft {
+    let Draft { mut outline, leaves: roots } = Draft::new(stage, roots);
     let mut leaves = BTreeMap::new();
-    for root in roots.iter().filter(|root| stage.keeps(&root.points)) {
-        leaves.insert(
-            (Reverse(root.weight()), outline.add(0, None)),
-            (root.clone(), Progress::START),
-        );
+    for (node, root) in roots {
+        let progress = Progress::new(stage, &root);
+        leaves.insert((Reverse(root.weight()), node), (root, progress));
     }
     let mut made = 0;
     while leaves.len() < cells && made < cuts {
@@ -94,17 +97,28 @@ pub(super) fn bisect(
             leaves.insert((Reverse(0), node), (point, progress));
             continue;
         }
-        let (halves, (i, j)) = step(stage, &fragment, &mut progress);
+        let (halves, walls) =
+            if let Some(((i, j), vertex)) = choose(stage, &fragment, &mut progress) {
+                let halves = fragment.simplex.split((i, j), vertex);
+                let walls = [halves[0].facets()[i].clone(), halves[1].facets()[j].clone()];
+                let points = stage.distribute(&fragment.points, &walls[0], usize::MAX);
+                (stage.inherit(&fragment, (i, j), halves, points), walls.map(Some))
+            } else if stage.dimension > RIVAL_DIMENSIONS && !fragment.points.is_empty() {
+                // A triangulation would be too large, and halving the points ends in cells that nothing crosses.
+                (divide(stage, &fragment, fragment.points.len() / 2), [None, None])
+            } else {
+                leaves.insert((Reverse(0), node), (fragment, progress));
+                continue;
+            };
         made += 1;
         for (half, wall) in
-            halves.into_iter().zip([i, j]).filter(|(half, _)| stage.keeps(&half.points))
+            halves.into_iter().zip(walls).filter(|(half, _)| stage.keeps(&half.points))
         {
-            let child = outline.add(node, Some(half.simplex.facets()[wall].clone()));
-            leaves.insert((Reverse(half.weight()), child), (half, progress));
+            leaves.insert((Reverse(half.weight()), outline.add(node, wall)), (half, progress));
         }
     }
-    Refinement::new(
+    Draft {
         outline,
-        leaves.into_iter().map(|((_, node), (fragment, _))| (node, fragment)).collect(),
-    )
+        leaves: leaves.into_iter().map(|((_, node), (fragment, _))| (node, fragment)).collect(),
+    }
 }

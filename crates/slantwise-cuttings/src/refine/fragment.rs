@@ -47,6 +47,10 @@ impl Fragment {
         self.conflicts.iter().map(|conflict| conflict.weight).sum()
     }
 
+    pub(crate) fn ids(&self) -> impl Iterator<Item = u32> {
+        self.conflicts.iter().map(|conflict| conflict.id)
+    }
+
     pub(crate) fn weighted(&self) -> impl Iterator<Item = (u32, u64)> + Clone {
         self.conflicts.iter().map(|conflict| (conflict.id, conflict.weight))
     }

@@ -4,6 +4,7 @@ mod balance;
 mod bisect;
 mod fragment;
 mod outline;
+mod reweigh;
 mod triangulate;
 mod weights;
 
@@ -15,6 +16,11 @@ pub(crate) use fragment::{Fragment, Stage};
 pub(crate) use outline::{Outline, Refinement};
 pub use weights::MAX_R;
 pub(crate) use weights::Weights;
+
+use bisect::bisect;
+use outline::Draft;
+pub(crate) use reweigh::partition;
+use triangulate::triangulate;
 
 use crate::Error;
 
@@ -91,14 +97,18 @@ pub(crate) fn cut(
     construction: Construction,
 ) -> Result<Refinement, Error> {
     let (bisects, triangulates) = construction.ways(stage.dimension);
-    let bisected = bisects
-        .then(|| bisect::bisect(stage, roots, share, most, usize::MAX))
-        .filter(|cutting| cutting.heaviest() <= share && cutting.fragments.len() <= most);
+    // The few cells that bisection leaves too heavy are finished by one round of triangulation.
+    let finish = |draft| triangulate(stage, draft, share, most, None);
+    let bisected = bisects.then(|| bisect(stage, roots, share, most, usize::MAX)).and_then(finish);
     let room = bisected.as_ref().map_or(most, |cutting| cutting.fragments.len().saturating_sub(1));
-    let rival = triangulates.then(|| {
-        triangulate::triangulate(stage, roots, share, room, construction.random().as_mut())
-    });
-    rival.flatten().or(bisected).ok_or(Error::Limit { what: "cells", limit: most })
+    let rival = || {
+        triangulate(stage, Draft::new(stage, roots), share, room, construction.random().as_mut())
+    };
+    triangulates
+        .then(rival)
+        .flatten()
+        .or(bisected)
+        .ok_or(Error::Limit { what: "cells", limit: most })
 }
 
 /// A cutting of the roots in at most `cells` cells, for the greatest `r` found by doubling.
@@ -111,12 +121,16 @@ pub(crate) fn cut_into(
     let (bisects, triangulates) = construction.ways(stage.dimension);
     // Cuts that shave off an empty part make no cell, so they get an allowance of their own.
     let cuts = if bisects { cells.saturating_mul(4) } else { 0 };
-    let mut best = bisect::bisect(stage, roots, 0, cells, cuts);
+    let mut best = bisect(stage, roots, 0, cells, cuts).finish();
     let mut random = construction.random();
     while triangulates && best.heaviest() > 0 {
-        let Some(finer) =
-            triangulate::triangulate(stage, roots, best.heaviest() / 2, cells, random.as_mut())
-        else {
+        let Some(finer) = triangulate(
+            stage,
+            Draft::new(stage, roots),
+            best.heaviest() / 2,
+            cells,
+            random.as_mut(),
+        ) else {
             break;
         };
         best = finer;

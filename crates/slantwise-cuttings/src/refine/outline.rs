@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Fragment;
+use super::{Fragment, Stage};
 use crate::kernel::{Form, Site};
 
 #[derive(Clone, Debug, Default)]
@@ -71,6 +71,24 @@ impl Outline {
     }
 }
 
+/// Cells so far, each at a leaf of the outline.
+pub(super) struct Draft {
+    pub(super) outline: Outline,
+    pub(super) leaves: Vec<(usize, Fragment)>,
+}
+
+impl Draft {
+    pub(super) fn new(stage: Stage, roots: &[Fragment]) -> Self {
+        let mut outline = Outline::new();
+        let kept = roots.iter().filter(|root| stage.keeps(&root.points));
+        Self { leaves: kept.map(|root| (outline.add(0, None), root.clone())).collect(), outline }
+    }
+
+    pub(super) fn finish(mut self) -> Refinement {
+        Refinement { fragments: self.outline.number(self.leaves), outline: self.outline }
+    }
+}
+
 /// Cells in depth-first order, with the cuts that made them.
 pub(crate) struct Refinement {
     pub(crate) fragments: Vec<Fragment>,
@@ -78,10 +96,6 @@ pub(crate) struct Refinement {
 }
 
 impl Refinement {
-    pub(super) fn new(mut outline: Outline, leaves: Vec<(usize, Fragment)>) -> Self {
-        Self { fragments: outline.number(leaves), outline }
-    }
-
     pub(super) fn heaviest(&self) -> u64 {
         self.fragments.iter().map(Fragment::weight).max().unwrap_or(0)
     }

@@ -9,10 +9,10 @@ use std::sync::Arc;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::{Fragment, Outline, Refinement, Stage};
+use super::{Draft, Fragment, Outline, Refinement, Stage};
 use crate::kernel::{Polytope, Simplex};
 
-/// The first sample has this many hyperplanes for each unit of `r` and each dimension.
+/// The first sample has this many hyperplanes for each unit of `r` and each vertex of a simplex.
 const OVERSAMPLING: u64 = 2;
 
 /// A face of the arrangement so far.
@@ -38,10 +38,10 @@ struct Work<'a> {
     leaves: Vec<(usize, Fragment)>,
 }
 
-/// A cutting with no cell heavier than `share`. `None` if it needs more than `most` simplices, counting those without points.
+/// A refinement of the draft with no cell heavier than `share`. `None` if it needs more than `most` simplices, counting those without points.
 pub(super) fn triangulate<'a>(
     stage: Stage<'a>,
-    roots: &[Fragment],
+    draft: Draft,
     share: u64,
     most: usize,
     random: Option<&'a mut ChaCha8Rng>,
@@ -51,18 +51,18 @@ pub(super) fn triangulate<'a>(
         share,
         room: most,
         random,
-        outline: Outline::new(),
+        outline: draft.outline,
         faces: Vec::new(),
         leaves: Vec::new(),
     };
-    for root in roots {
-        let sample = work.random.as_deref_mut().map(|random| first_sample(root, share, random));
-        work.admit(0, root.clone(), sample)?;
+    for (node, root) in draft.leaves {
+        let sample = work.random.as_deref_mut().map(|random| first_sample(&root, share, random));
+        work.admit(node, root, sample)?;
     }
     while let Some(face) = work.faces.pop() {
         work.refine(face)?;
     }
-    Some(Refinement::new(work.outline, work.leaves))
+    Some(Draft { outline: work.outline, leaves: work.leaves }.finish())
 }
 
 /// Takes each hyperplane with a probability proportional to its weight, in random order.

@@ -4,6 +4,7 @@ mod arrangement;
 mod checkers;
 mod cutting;
 mod level;
+mod partition;
 mod scene;
 mod test_set;
 

@@ -51,6 +51,20 @@ fn the_enclosing_simplex_of_a_slab_is_thin() {
 }
 
 #[test]
+fn rounding_outwards_keeps_the_cell_inside() {
+    let mut rounded = 0;
+    for (_, points) in awkward::<2>(20, 1) {
+        let cell = Cell::enclosing(&points).unwrap();
+        if let Some(corners) = cell.rounded_outwards() {
+            assert!(Cell::new(&corners).unwrap().encloses(&cell));
+            rounded += 1;
+        }
+    }
+    assert!(rounded >= 8);
+    assert!(Cell::<2>::space().unwrap()[0].rounded_outwards().is_none());
+}
+
+#[test]
 fn positions_are_checked() {
     let (points, lines) = ([[0.0, 0.0], [9.0, 9.0]], generic::<2>(2, 1));
     let scene = Scene::new(&lines, &points).unwrap();
