@@ -39,6 +39,12 @@ pub enum Error {
     /// The leaf size is 0 or above [`MAX_LEAF_SIZE`].
     #[error("leaf size {0} is outside the limit of 1 to {MAX_LEAF_SIZE}")]
     LeafSize(usize),
+    /// The branching of [`ChanStrict`](crate::ChanStrict) is below 4 or above 4,096.
+    #[error("branching {0} is outside the limit of 4 to 4096")]
+    Branching(usize),
+    /// A cutting that a builder needed would pass a limit.
+    #[error(transparent)]
+    Cutting(#[from] slantwise_cuttings::Error),
     /// There is not exactly one weight for each point.
     #[error("there are {found} weights for {expected} points")]
     WeightCount {

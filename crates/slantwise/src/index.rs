@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use slantwise_tree::Chan;
+use slantwise_tree::{Chan, ChanStrict, Matousek};
 
 use crate::{Coordinate, Error, InstructionSet, Method, Tree};
 
@@ -102,6 +102,12 @@ impl<const D: usize> PointIndexBuilder<D> {
         let mut tree = match method {
             Method::Auto | Method::Chan => {
                 Chan::default().seed(self.seed).leaf_size(leaf_size).build(points)?
+            }
+            Method::ChanStrict => {
+                ChanStrict::default().seed(self.seed).leaf_size(leaf_size).build(points)?
+            }
+            Method::Matousek => {
+                Matousek::default().seed(self.seed).leaf_size(leaf_size).build(points)?
             }
             Method::Scan => Tree::scan(points)?,
         };

@@ -14,19 +14,26 @@ pub enum Method {
     Auto,
     /// Chan's partition tree, with cheap cuts and slanted boxes.
     Chan,
+    /// Chan's tree as the paper builds it, with disjoint simplex cells. Slower than `Chan`.
+    ChanStrict,
+    /// Matoušek's tree of simplicial partitions. Slower than `Chan`.
+    Matousek,
     /// No tree: every query tests every point, with the vector kernels.
     Scan,
 }
 
 impl Method {
     /// Every method.
-    pub const ALL: &[Self] = &[Self::Auto, Self::Chan, Self::Scan];
+    pub const ALL: &[Self] =
+        &[Self::Auto, Self::Chan, Self::ChanStrict, Self::Matousek, Self::Scan];
 
     /// The name that [`FromStr`] reads, as on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
             Self::Chan => "chan",
+            Self::ChanStrict => "chan-strict",
+            Self::Matousek => "matousek",
             Self::Scan => "scan",
         }
     }

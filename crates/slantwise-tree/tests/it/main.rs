@@ -4,4 +4,5 @@ mod adapter;
 mod chan;
 mod engine;
 mod polygons;
+mod simplicial;
 mod weights;
