@@ -76,6 +76,11 @@ impl Points {
         self.names.len()
     }
 
+    /// The names of the coordinates, if the points are in the plane.
+    pub(crate) fn axis_names(&self) -> [&str; 2] {
+        [&self.names[0], &self.names[1]]
+    }
+
     /// The points, if `D` is their dimension.
     pub(crate) fn as_arrays<const D: usize>(&self) -> &[[f64; D]] {
         debug_assert_eq!(D, self.dimension());

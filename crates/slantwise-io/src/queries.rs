@@ -73,9 +73,12 @@ impl Queries {
 
     /// Reads a whole query file. `label` names a property or column to keep with each range.
     pub fn read(source: Source, label: Option<&str>) -> Result<Self> {
-        let name = source.context.name.clone();
-        let queries = read(source, label).map_err(|error| error.in_file(&name))?;
-        Ok(Self { name, queries })
+        let context = source.context.clone();
+        let queries = read(source, label).map_err(|error| error.in_file(&context.name))?;
+        if queries.is_empty() {
+            context.warn(Error::value("the file holds no ranges"));
+        }
+        Ok(Self { name: context.name, queries })
     }
 
     /// The distinct column names that the expressions use.
@@ -110,12 +113,13 @@ fn read(mut source: Source, label: Option<&str>) -> Result<Vec<Query>> {
     if json::is_json(text.head()?) || is_table(&mut text)? {
         return from_table(Table::from_text(text)?, label);
     }
-    if label.is_some() {
+    let queries = from_lines(text)?;
+    if label.is_some() && !queries.is_empty() {
         return Err(Error::columns(
             "a label needs GeoJSON or a table, but this file has one range a line",
         ));
     }
-    from_lines(text)
+    Ok(queries)
 }
 
 /// Whether the text is a table with a WKT column, as opposed to one range a line.
@@ -168,8 +172,11 @@ fn from_table(mut table: Table, label: Option<&str>) -> Result<Vec<Query>> {
         if label_column.is_none() {
             label_column = label.map(|name| table.find(name)).transpose()?;
         }
-        let (record, empty) = (table.record(), Geometry::default());
-        let geometry = record.geometry().unwrap_or(&empty);
+        let record = table.record();
+        let Some(geometry) = record.geometry() else {
+            table.reject(Error::value("this is neither a feature nor a geometry"))?;
+            continue;
+        };
         if geometry.is_empty() && !std::mem::replace(&mut warned, true) {
             table.warn(Error::value("this range has no geometry, so it holds no points"));
         }

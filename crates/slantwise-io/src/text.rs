@@ -1,6 +1,7 @@
 //! The one place where bytes become text and lines are counted.
 
 use std::io::{self, Read};
+use std::str::Utf8Chunk;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -110,13 +111,16 @@ impl Text {
         Ok(true)
     }
 
-    /// Decides by the first character that is not ASCII.
+    /// Decides by the first block that is not ASCII. One stray byte does not make it a code page.
     fn choose_encoding(&mut self) -> Result<()> {
         // The block may end in the middle of that character.
         self.bytes.by_ref().take(3).read_to_end(&mut self.raw)?;
         let first = Encoding::ascii_valid_up_to(&self.raw);
         let given = self.context.options.encoding;
-        let utf8 = Encoding::utf8_valid_up_to(&self.raw[first..]) > 0;
+        let wide = |chunk: Utf8Chunk<'_>| chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        let valid: usize = self.raw.utf8_chunks().map(wide).sum();
+        // The last chunk is whole, or cut off by the end of the block.
+        let utf8 = valid > 0 && valid + 1 >= self.raw.utf8_chunks().count();
         let encoding = if utf8 { UTF_8 } else { given.map_or(WINDOWS_1252, |given| given.0) };
         if !utf8 && given.is_none() {
             let line =

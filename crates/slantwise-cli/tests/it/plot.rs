@@ -29,3 +29,11 @@ fn layers_polygons_and_refusals() {
     folder.refuses(2, "plot places.csv -o map.png", &["SVG"]);
     folder.refuses(1, "plot places.csv --columns lon", &["2 coordinates"]);
 }
+
+#[test]
+fn a_cutting_keeps_its_promise() {
+    let picture = Folder::with_samples().run("plot places.csv --cutting 5 --lines 30");
+    let most =
+        picture.split("most lines: ").nth(1).and_then(|rest| rest.split('<').next()?.parse().ok());
+    assert!(counts(&picture, "lines") == [30] && (1..=6).contains(&most.unwrap()), "{most:?}");
+}

@@ -3,7 +3,7 @@
 //! Only brackets and strings are followed here; `serde_json` judges each piece.
 
 use super::Feature;
-use crate::text::{Text, is_padding};
+use crate::text::{Text, is_comment, is_padding};
 use crate::{Cause, Error, Result, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,6 +41,9 @@ impl Frames {
                 (State::Top, Some('[')) => {
                     self.text.consume(1);
                     self.state = State::Array { in_collection: false, first: true };
+                }
+                (_, Some('#' | '/' | '`')) if is_comment(self.text.pending()) => {
+                    self.text.next_line()?;
                 }
                 (State::Top, Some(',')) => self.text.consume(1),
                 (State::Top, Some('{')) => match self.scan(0, true)? {

@@ -11,7 +11,7 @@ use serde_json::value::RawValue;
 pub(crate) use self::frames::Frames;
 use crate::error::excerpt;
 use crate::geometry::{Builder, Geometry, Position};
-use crate::text::is_padding;
+use crate::text::{is_comment, is_padding, trim};
 use crate::{Error, Result};
 
 const GEOMETRY_TYPES: [&str; 7] = [
@@ -26,7 +26,10 @@ const GEOMETRY_TYPES: [&str; 7] = [
 
 /// Whether text that starts so is JSON. A header such as `[m],[s]` is not.
 pub(crate) fn is_json(sample: &str) -> bool {
-    let mut marks = sample.chars().filter(|&c| !is_padding(c) && c != '\x1e');
+    let lines = sample
+        .split(['\n', '\r'])
+        .skip_while(|line| trim(line).is_empty() || is_comment(trim(line)));
+    let mut marks = lines.flat_map(str::chars).filter(|&c| !is_padding(c) && c != '\x1e');
     match (marks.next(), marks.next()) {
         (Some('{'), _) | (Some('['), None | Some('{' | '[' | ']')) => true,
         (Some('['), Some(next)) => next.is_ascii_digit() || next == '-',
@@ -59,7 +62,10 @@ impl Feature {
         let members: Members<'_> = parse(json, json)?;
         let kind = members.get("type").map(plain).unwrap_or_default();
         let mut feature = Self::default();
-        let shape = if kind.eq_ignore_ascii_case("Feature") {
+        let has_geometry = members.get("geometry").is_some_and(|raw| raw.get().starts_with('{'));
+        let shape = if kind.eq_ignore_ascii_case("Feature")
+            || has_geometry && members.get("properties").is_some()
+        {
             if let Some(properties) = members.get("properties").filter(|raw| raw.get() != "[]") {
                 feature.properties = parse::<Members<'_>>(properties.get(), json)?.texts();
             }

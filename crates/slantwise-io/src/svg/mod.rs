@@ -75,6 +75,8 @@ pub enum Style {
     Data,
     /// Input that is only context: light grey.
     Faint,
+    /// Lines that a structure is built against: thin, in dark grey.
+    Guide,
     /// Cells or edges of a structure: blue outlines.
     Structure,
     /// Cells inside a range: blue.
@@ -94,7 +96,8 @@ impl Style {
     fn paint(self) -> (&'static str, f64, f64) {
         match self {
             Self::Data => ("#3d4450", 0.1, 0.8),
-            Self::Faint => ("#b9bfc9", 0.1, 0.5),
+            Self::Faint => ("#a4abb7", 0.1, 0.5),
+            Self::Guide => ("#3d4450", 0.0, 0.35),
             Self::Structure => ("#0072b2", 0.07, 0.9),
             Self::Inside => ("#0072b2", 0.28, 0.7),
             Self::Outside => ("#9aa1ac", 0.14, 0.7),
@@ -156,7 +159,7 @@ impl Panel {
                     0..=300 => (4.0, 0.5),
                     301..=3000 => (2.4, 0.5),
                     3001..=30_000 => (1.3, 1.0),
-                    _ => (1.1, 2.0),
+                    _ => (1.5, 1.5),
                 };
                 vec![(path::dots(points.iter().map(|&point| view.pixel(point)), view, pitch), 1)]
             }

@@ -2,8 +2,8 @@
 
 use super::Record;
 use crate::error::excerpt;
-use crate::number::Reading;
-use crate::{Decimal, Error, Result};
+use crate::number::{self, Reading};
+use crate::{Decimal, Error, Remedy, Result, format_number};
 
 /// A column of a [`Table`](crate::Table).
 #[derive(Clone, Debug)]
@@ -13,11 +13,19 @@ pub struct Column {
     pub(super) aliases: Vec<String>,
     pub(super) numeric: bool,
     pub(super) mark: Option<Decimal>,
+    /// A number such as `1.234`, and its line, if the column's mark goes against the delimiter's custom.
+    pub(super) doubtful: Option<(u64, String)>,
 }
 
 impl Column {
     pub(super) fn new(name: impl Into<String>, numeric: bool) -> Self {
-        Self { name: name.into(), aliases: Vec::new(), numeric, mark: Some(Decimal::Point) }
+        Self {
+            name: name.into(),
+            aliases: Vec::new(),
+            numeric,
+            mark: Some(Decimal::Point),
+            doubtful: None,
+        }
     }
 
     /// The name in the header. Without a header, the first numeric columns are `x`, `y` and `z`, and
@@ -29,6 +37,17 @@ impl Column {
     /// Whether at least half of the values in the first records are numbers.
     pub fn is_numeric(&self) -> bool {
         self.numeric
+    }
+
+    /// The warning that is due if this column, at position `at`, is read as numbers.
+    pub(super) fn doubt(&self, at: usize) -> Option<Error> {
+        let (line, text) = self.doubtful.as_ref()?;
+        let value = format_number(number::parse(text, &mut { self.mark }).ok()?.0);
+        let message = format!(
+            "reading {} as {value}, though no number in its column shows the decimal mark",
+            excerpt(text)
+        );
+        Some(self.locate(at, Error::ambiguous(message, Remedy::Decimal).on_line(*line)))
     }
 
     /// Places an error in this column, which is at position `at`.

@@ -68,14 +68,16 @@ pub(super) fn open(mut text: Text) -> Result<Opened> {
     }
     let mut columns = column::describe(names, &records, options.decimal);
     let named = start.names.is_some() && !start.from_comment;
-    if sample.delimiter == Delimiter::Byte(b';') && options.decimal.is_none() {
-        warn_of_thousands_points(&columns, &records, first_line, &text);
+    if options.decimal.is_none() {
+        mark_doubts(&mut columns, &records, sample.delimiter, first_line);
     }
 
     let geometry = (0..columns.len()).find(|&column| {
         let mut fields =
             records.iter().map(|record| record.text(column)).filter(|field| !field.is_empty());
-        fields.by_ref().take(3).any(is_whole_wkt)
+        let by_name =
+            ["wkt", "geometry"].iter().any(|name| columns[column].name.eq_ignore_ascii_case(name));
+        fields.by_ref().take(3).any(is_whole_wkt) || by_name && !used(column)
     });
     let geometries =
         records.iter().filter_map(|record| Geometry::from_wkt(record.text(geometry?)).ok());
@@ -119,23 +121,22 @@ fn separator_line(text: &mut Text) -> Result<Option<Delimiter>> {
     Ok(delimiter)
 }
 
-/// Semicolons suggest a locale in which `1.234` is an integer.
-fn warn_of_thousands_points(columns: &[Column], records: &[&Record], first_line: u64, text: &Text) {
-    let undecided = columns
-        .iter()
-        .enumerate()
-        .filter(|(_, column)| column.is_numeric() && column.mark.is_none());
-    let mut fields = undecided
-        .flat_map(|(at, _)| records.iter().map(move |record| (record.line, record.text(at))));
-    if let Some((line, field)) =
-        fields.find(|(_, field)| field.contains('.') && Reading::of(field) == Reading::Either)
-    {
-        let message = format!(
-            "taking the point in {} as a decimal point, not as a thousands mark",
-            excerpt(field)
-        );
-        text.context
-            .warn(Error::ambiguous(message, Remedy::Decimal).on_line(line).on_line(first_line));
+/// Semicolons go with decimal commas, and commas with decimal points. A column that is read the other
+/// way on no evidence of its own may be off by a factor of a thousand.
+fn mark_doubts(columns: &mut [Column], records: &[&Record], delimiter: Delimiter, first_line: u64) {
+    let customary = match delimiter {
+        Delimiter::Byte(b';') => Decimal::Comma,
+        Delimiter::Byte(b',') => Decimal::Point,
+        _ => return,
+    };
+    for (at, column) in columns.iter_mut().enumerate() {
+        let first =
+            |wanted: Reading| records.iter().find(|record| Reading::of(record.text(at)) == wanted);
+        let mark = column.mark.unwrap_or(Decimal::Point);
+        if column.numeric && mark != customary && first(Reading::Only(mark)).is_none() {
+            column.doubtful = first(Reading::Either)
+                .map(|record| (first_line + record.line - 1, record.text(at).to_owned()));
+        }
     }
 }
 
@@ -185,14 +186,10 @@ impl Delimited {
             )
         };
         if record.used_width() > width {
-            let error = Error::value(counts(record.used_width())).remedy(Remedy::Delimiter);
-            let commas = self.delimiter == Delimiter::Byte(b',')
-                && self.text.context.options.decimal != Some(Decimal::Point);
-            let mut error = if commas {
-                Error::value(counts(record.used_width()) + "; a field with a comma needs quotes")
-            } else {
-                error
-            };
+            let commas = self.delimiter == Delimiter::Byte(b',');
+            let advice = if commas { "; a field with a comma needs quotes" } else { "" };
+            let mut error =
+                Error::value(counts(record.used_width()) + advice).remedy(Remedy::Delimiter);
             error.place_mut().column = Some(width + 1);
             return Err(error.on_line(record.line));
         }

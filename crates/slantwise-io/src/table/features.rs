@@ -6,7 +6,7 @@ use super::{Opened, Record, Rows, SAMPLE_RECORDS, column};
 use crate::error::excerpt;
 use crate::json::{Feature, Frames};
 use crate::text::{Text, trim};
-use crate::{Cause, Decimal, Error, Result, limits};
+use crate::{Cause, Error, Result, limits};
 
 pub(super) fn open(text: Text) -> Result<Opened> {
     let mut rows = Features {
@@ -45,11 +45,10 @@ pub(super) fn open(text: Text) -> Result<Opened> {
         })
         .collect();
     let mut columns = column::describe(names, &Vec::from_iter(&records), None);
-    for column in &mut columns {
+    for (at, column) in columns.iter_mut().enumerate() {
         // JSON's own numbers have a point; only those in strings can follow the user's habit.
-        if column.mark.is_none() {
-            column.mark =
-                rows.frames.text.context.options.decimal.filter(|&mark| mark == Decimal::Point);
+        if !records.iter().any(|record| record.text(at).contains('.')) {
+            column.mark = rows.frames.text.context.options.decimal.or(column.mark);
         }
     }
     if !named {

@@ -15,6 +15,13 @@ pub(super) fn is_coordinate_name(name: &str) -> bool {
     known.into_iter().any(|known| name.eq_ignore_ascii_case(known))
 }
 
+/// The axis that a usual name stands for.
+fn axis_of(name: &str) -> Option<usize> {
+    let is_among = |names: &[&str]| names.iter().any(|known| name.eq_ignore_ascii_case(known));
+    let other_names = [&LONGITUDES[..], &LATITUDES[..], &[]];
+    (0..3).find(|&axis| is_among(&[AXES[axis]]) || is_among(other_names[axis]))
+}
+
 /// What the rest of a job says about the columns of its points.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -155,20 +162,17 @@ impl Table {
     }
 
     fn points_like(&self, names: &[String], derived: &[usize]) -> Vec<usize> {
-        let named = self.all_of(names).filter(|_| self.opened.named && !self.is_geojson());
-        let usual = || {
-            self.usual_set()
-                .filter(|set| self.opened.named && set.len() >= names.len() && names.len() > 1)
-        };
-        let from_geometry = || (derived.len() >= names.len()).then(|| derived.to_vec());
-        let mut chosen = match named.or_else(|| {
-            if self.is_geojson() { from_geometry() } else { usual().or_else(from_geometry) }
-        }) {
-            Some(chosen) => chosen,
-            None => return self.numeric(),
-        };
-        chosen.truncate(names.len());
-        chosen
+        let by_header = self.opened.named && !self.is_geojson();
+        if let Some(named) = self.all_of(names).filter(|_| by_header) {
+            return named;
+        }
+        let usual = self.usual_set().filter(|_| by_header).unwrap_or_else(|| derived.to_vec());
+        // Data in the order `lat,lon` must meet the `y,x` of the queries.
+        let by_meaning: Option<Vec<usize>> =
+            names.iter().map(|name| usual.get(axis_of(name)?).copied()).collect();
+        let in_order =
+            || usual.get(..names.len()).filter(|_| names.len() > 1).map(<[usize]>::to_vec);
+        by_meaning.or_else(in_order).unwrap_or_else(|| self.numeric())
     }
 
     fn check_count(&self, layout: Layout<'_>, chosen: Vec<usize>) -> Result<Vec<usize>> {

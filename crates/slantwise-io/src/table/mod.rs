@@ -7,6 +7,8 @@ mod header;
 mod layout;
 mod npy;
 mod numbers;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod parts;
 mod record;
 mod sample;
@@ -34,6 +36,9 @@ const SAMPLE_RECORDS: usize = 1000;
 trait Rows: Send {
     /// Fills `record` with one text field for each column. False at the end.
     fn next(&mut self, record: &mut Record) -> Result<bool>;
+
+    /// Allows the fields of the other columns to be left empty.
+    fn restrict(&mut self, _is_used: &dyn Fn(usize) -> bool) {}
 }
 
 /// What opening any format gives.
@@ -85,6 +90,9 @@ impl Table {
         let opened = source.container().and_then(|container| match container {
             Container::Text => Self::open_text(Text::new(source)?),
             Container::Npy => npy::open(source),
+            #[cfg(feature = "parquet")]
+            Container::Parquet => parquet::open(source),
+            #[cfg(not(feature = "parquet"))]
             Container::Parquet => Err(Error::unsupported(
                 "this is Parquet, and the `parquet` feature is not built in",
             )),

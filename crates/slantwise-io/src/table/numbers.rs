@@ -117,7 +117,14 @@ pub struct NumberReader {
 }
 
 impl NumberReader {
-    pub(super) fn new(table: Table, selection: Selection) -> Self {
+    pub(super) fn new(mut table: Table, selection: Selection) -> Self {
+        let is_number =
+            |at: usize| selection.coordinates.contains(&at) || selection.weight == Some(at);
+        table.opened.rows.restrict(&|at| is_number(at) || selection.fields.contains(&at));
+        let mut columns = table.opened.columns.iter().enumerate().filter(|&(at, _)| is_number(at));
+        if let Some(doubt) = columns.find_map(|(at, column)| column.doubt(at)) {
+            table.context.warn(doubt);
+        }
         Self { table, selection, warned_of_coordinate: false, warned_of_weight: false }
     }
 

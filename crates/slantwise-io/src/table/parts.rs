@@ -42,16 +42,19 @@ impl Parts {
             if !table.rows.next(record)? {
                 return Ok(false);
             }
-            if let Some(column) = table
-                .geometry_column
-                .filter(|&at| record.geometry.is_none() && !record.text(at).is_empty())
-            {
+            if let Some(column) = table.geometry_column {
+                let geometry = match record.text(column) {
+                    "" => Ok(Geometry::default()),
+                    wkt => Geometry::from_wkt(wkt),
+                };
                 let located = |error| record.locate(table.columns[column].locate(column, error));
-                record.geometry = Some(Geometry::from_wkt(record.text(column)).map_err(located)?);
+                record.geometry = Some(geometry.map_err(located)?);
             }
             let Some(part) = self.part else { return Ok(true) };
-            let empty = Geometry::default();
-            self.pending = vertices(record.geometry.as_ref().unwrap_or(&empty), part)
+            let geometry =
+                record.geometry.as_ref().ok_or_else(|| Error::value("the geometry is missing"));
+            self.pending = geometry
+                .and_then(|geometry| vertices(geometry, part))
                 .map_err(|error| record.locate(error))?;
             self.pending.reverse();
             let has_fields = record.spans.len() > usize::from(table.geometry_column.is_some());

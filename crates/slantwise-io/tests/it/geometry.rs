@@ -41,6 +41,8 @@ same_as_clean! {
     collection: format!("{{ \"crs\": {{}}, \"features\" : [\r\n{}\r\n], \"type\": \"FeatureCollection\" }}", feature(SHAPE)),
     text_sequence: format!("\x1e{}\n", feature(SHAPE)),
     geometry_collection: format!(r#"{{"type":"GeometryCollection","geometries":[{SHAPE}]}}"#),
+    copied_from_markdown: format!("```json\n// a note\n{SHAPE}\n```\n"),
+    misspelt_feature_type: feature(SHAPE).replace("Feature", "Feature."),
     other_winding: SHAPE.replace("[4,0],[0,4]", "[0,4],[4,0]"),
     heights: SHAPE.replace("0]", "0,9]").replace("4]", "4,9]"),
     unclosed_ring: SHAPE.replace(",[0,0]", ""),
@@ -72,6 +74,7 @@ fn one_feature_a_line() {
 fn empty_ranges_keep_their_place() {
     assert_eq!(masks("POLYGON EMPTY\nMultiPolygon Z Empty"), [[false; 36]; 2]);
     assert_eq!(masks(feature("null")), [[false; 36]]);
+    assert!(masks("name,WKT\n").is_empty());
 }
 
 #[test]
@@ -95,6 +98,7 @@ fn faults_name_their_line() {
         (collection(&SHAPE.replace("[4,0]", "[4 0]")), "bad JSON"),
         (collection(&SHAPE[..30]), "file ends"),
         (collection(SHAPE), "end of the file"),
+        (collection(r#"{"name":"a"}]}"#), "neither a feature"),
         (collection(&format!("{SHAPE}],{SHAPE}}}")), "bad JSON"),
         (format!("{CLEAN}\n\nPOLYGON ((0 0, 1 x, 0 1))"), "column 18"),
         (format!("{CLEAN}\n\nPOLYGON ((0 0, 1 0 0 1, 0 0))"), "4 numbers"),

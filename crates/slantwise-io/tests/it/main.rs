@@ -3,6 +3,8 @@
 mod expressions;
 mod geometry;
 mod output;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod refusals;
 mod svg;
 mod tables;

@@ -91,12 +91,32 @@ fn a_decimal_mark_cannot_change_far_into_a_file() {
 }
 
 #[test]
+fn a_mark_against_the_custom_of_the_delimiter_gets_a_warning() {
+    for (text, warning) in [
+        ("x;y\n1.234;5\n", "reading `1.234` as 1.234"),
+        ("x;y;version\n1,234;5;1.2\n", "reading `1,234` as 1234"),
+        ("x,y,routes\n1.234,5,\"1,2\"\n", "reading `1.234` as 1234"),
+        ("x;y;unused\n1;5;1.234\n", ""),
+        ("x,y\n1.234,5\n", ""),
+    ] {
+        let (options, warnings) = watched();
+        points_with(text, &options).unwrap();
+        assert!(
+            warnings().contains(warning) && warnings().is_empty() == warning.is_empty(),
+            "{}",
+            warnings()
+        );
+    }
+}
+
+#[test]
 fn a_code_page_is_announced_and_a_mixture_refused() {
     let (watching, warnings) = watched();
     assert_eq!(points_with(b"n,x\na,1\n\xe9,2\n", &watching).unwrap(), [1.0, 2.0]);
     assert_says(warnings(), &["line 3", "Windows-1252"]);
     let error = points(b"n,x\n\xc3\xa9,1\n\xe9,2\n").unwrap_err();
     assert_eq!((error.place().line, error.remedies()), (Some(3), &[Remedy::Encoding][..]));
+    assert_says(points(b"n,x\n\xe9,1\n\xc3\xa9\xc3\xa9,2\n").unwrap_err(), &["line 2", "UTF-8"]);
     let cyrillic = options(|o| o.encoding = "windows-1251".parse().ok());
     assert_eq!(Table::new(source(b"\xe4\xe0,x\n1,2\n", &cyrillic)).unwrap().find("ДА").unwrap(), 0);
 }

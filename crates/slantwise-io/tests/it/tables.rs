@@ -2,11 +2,12 @@ use slantwise_io::{Decimal, Layout, PointHints, ReadOptions, Selection, Table, W
 
 use crate::{assert_says, gzip, options, points, points_with, read, source, utf16, watched};
 
-const CLEAN: &str = "name,x,y,people\nZürich,0.5,-2.25,100000\nMill Lane,1234.5,4,12\nEnd,1,6,7\n";
+pub(crate) const CLEAN: &str =
+    "name,x,y,people\nZürich,0.5,-2.25,100000\nMill Lane,1234.5,4,12\nEnd,1,6,7\n";
 const COORDINATES: [f64; 6] = [0.5, -2.25, 1234.5, 4.0, 1.0, 6.0];
 
 /// Everything that a job reads from a table.
-fn content(bytes: impl AsRef<[u8]>) -> (Vec<f64>, Weights, Vec<(u64, String)>) {
+pub(crate) fn content(bytes: impl AsRef<[u8]>) -> (Vec<f64>, Weights, Vec<(u64, String)>) {
     let mut table = Table::new(source(bytes, &ReadOptions::default())).unwrap();
     let mut selection =
         Selection::new(table.choose(Layout::Points(PointHints::default()), &[]).unwrap());
@@ -219,6 +220,17 @@ fn layouts_go_by_name_or_else_by_order() {
             read("p\n1\n", layout, &ReadOptions::default()).unwrap_err(),
             &["expected", "found 1: `p`"],
         );
+    }
+}
+
+#[test]
+fn query_points_meet_the_data_axis_by_axis() {
+    let names = ["Latitude".to_owned(), "Longitude".to_owned()];
+    for text in
+        ["lon,lat\n2,1\n", "y,x\n1,2\n", "POINT (2 1)", r#"{"type":"Point","coordinates":[2,1]}"#]
+    {
+        let chunk = read(text, Layout::PointsLike(&names), &ReadOptions::default()).unwrap();
+        assert_eq!(chunk.coordinates(), [1.0, 2.0], "{text}");
     }
 }
 

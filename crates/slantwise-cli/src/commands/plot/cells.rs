@@ -4,7 +4,7 @@ use slantwise::{Enclosure, Polygon, Range, Relation, Tree};
 use slantwise_io::svg::{Mark, Panel, Style};
 use slantwise_io::{Queries, Region, Shape};
 
-use super::{Plot, kd};
+use super::{Plot, draw_points, kd};
 use crate::data::Points;
 use crate::engine::{self, AnyRange};
 use crate::failure::{Failure, Result};
@@ -72,12 +72,8 @@ impl Scene<'_> {
             _ => format!("{name}: {} of {} cells crossed", crossed.len(), cells.len()),
         };
         let dots = self.points.as_arrays();
-        let mut panel = Panel::new(&title, [&self.points.names[0], &self.points.names[1]], dots);
-        panel.draw(
-            Mark::Points(dots),
-            if dots.len() > 3000 { Style::Faint } else { Style::Data },
-            &format!("{} points", dots.len()),
-        );
+        let mut panel = Panel::new(&title, self.points.axis_names(), dots);
+        draw_points(&mut panel, dots, if dots.len() > 3000 { Style::Faint } else { Style::Data });
         if self.ranges.is_empty() {
             panel.draw(Mark::Cells(&outlines(Relation::Outside)), Style::Structure, "cells");
             return panel;

@@ -1,12 +1,13 @@
 //! `plot`: a picture of points in the plane and of what is built on them.
 
 mod cells;
+mod cutting;
 mod kd;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use slantwise_io::svg::render;
+use slantwise_io::svg::{Mark, Panel, Style, render};
 
 use crate::data::{Needs, Points};
 use crate::failure::{Failure, Result};
@@ -30,6 +31,12 @@ pub(crate) struct Plot {
     /// Draw a k-d tree with as many cells alongside
     #[arg(long)]
     compare_kd: bool,
+    /// Draw a (1/R)-cutting of random lines through pairs of the points instead
+    #[arg(long, value_name = "R", value_parser = up_to(64), conflicts_with_all = ["ranges", "layer", "compare_kd", "stats"])]
+    cutting: Option<usize>,
+    /// How many lines to cut
+    #[arg(long, value_name = "N", default_value = "40", value_parser = up_to(10_000), requires = "cutting")]
+    lines: usize,
     #[command(flatten)]
     ranges: RangeOptions,
     #[command(flatten)]
@@ -54,6 +61,9 @@ impl Plot {
         let queries = self.ranges.read(&self.input, None)?;
         let needs = Needs { queries: Some(&queries), planar: true, ..Needs::default() };
         let points = Points::read(&self.data, &self.input, needs)?;
+        if let Some(r) = self.cutting {
+            return output.text(render(&[cutting::draw(&self, &points, r)?]));
+        }
         let (panels, stats) = cells::draw(&self, &points, &queries)?;
         output.text(render(&panels))?;
         if self.index.stats {
@@ -61,4 +71,9 @@ impl Plot {
         }
         Ok(())
     }
+}
+
+fn draw_points(panel: &mut Panel, points: &[[f64; 2]], style: Style) {
+    let plural = if points.len() == 1 { "" } else { "s" };
+    panel.draw(Mark::Points(points), style, &format!("{} point{plural}", points.len()));
 }
