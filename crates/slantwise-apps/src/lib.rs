@@ -1,4 +1,19 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod bounding;
 pub mod convex;
+mod dual;
+mod error;
+mod options;
+mod plane;
+mod segments;
+mod simplices;
+mod spanning;
+
+pub use error::Error;
+pub use options::{Layout, Options};
+pub use segments::{Hit, Ray, SegmentIndex, SegmentQuery};
+pub use simplices::{InclusionIndex, StabbingIndex};
+pub use slantwise_multilevel::{Cost, Partitioner, chan};
+pub use spanning::{Sample, SpanningTree, Triangulation};

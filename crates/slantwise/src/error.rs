@@ -18,6 +18,12 @@ pub enum Error {
     /// An index file could not be read or written, or an update was refused.
     #[error(transparent)]
     File(#[from] FileError),
+    /// Segments, simplices, a ray or the points of a spanning tree were refused.
+    #[error(transparent)]
+    Application(#[from] crate::ApplicationError),
+    /// Tuples of points were refused.
+    #[error(transparent)]
+    Multilevel(#[from] crate::MultilevelError),
     /// A name is not that of a [`Method`].
     #[error("there is no method `{0}`; the methods are {names}", names = Method::names())]
     UnknownMethod(String),

@@ -1,18 +1,24 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod builder;
 mod convex;
 mod coordinate;
 mod error;
 mod index;
 mod method;
 
+pub use builder::Builder;
 pub use convex::extreme_points;
 pub use coordinate::Coordinate;
 pub use error::Error;
 pub use index::{PointIndex, PointIndexBuilder};
 pub use method::Method;
 pub use slantwise_apps::convex::{Error as ConvexError, Exit, Neighbour, PolytopeIndex, Solution};
+pub use slantwise_apps::{
+    Error as ApplicationError, Hit, InclusionIndex, Layout, Ray, Sample, SegmentIndex,
+    SegmentQuery, SpanningTree, StabbingIndex, Triangulation,
+};
 pub use slantwise_disk::{
     self as disk, DynamicIndex, Error as FileError, FileOptions, FileSummary, FileWriter,
     IndexFile, Structure,
@@ -23,6 +29,10 @@ pub use slantwise_geometry::{
     Annulus, AxisBox, Ball, Boundary, Comparison, Ellipsoid, Enclosure, Error as ShapeError,
     Formula, Halfspace, Hyperplane, MAX_DIMENSION, Polygon, Polynomial, Polytope, Range, Relation,
     Semialgebraic, Simplex,
+};
+pub use slantwise_multilevel::{
+    Constraint, Cost as MultilevelCost, Error as MultilevelError, Multilevel,
+    Subset as MultilevelSubset, Weighted as WeightedMultilevel,
 };
 pub use slantwise_tree::{
     Audit, Cell, Cost, Defect, Error as TreeError, Hierarchy, LayerAudit, MAX_LEAF_SIZE,

@@ -1,3 +1,6 @@
 //! The crate's integration tests.
 
 mod convex;
+mod segments;
+mod simplices;
+mod spanning;

@@ -6,6 +6,7 @@
 pub mod convex;
 mod forms;
 mod regions;
+mod segments;
 
 use std::cmp::Ordering;
 
@@ -14,6 +15,7 @@ use num_traits::{Float, One, Zero};
 
 use crate::{Halfspace, Query};
 use forms::{Vector, homogeneous, sign_at};
+pub use segments::{first_hit, line_meets, segments_meet};
 
 /// The exact value of a finite float.
 pub fn rational(value: f64) -> BigRational {

@@ -1,0 +1,235 @@
+//! The simplices that contain a point: one level for the dual of each facet.
+
+use std::fmt;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use slantwise_exact::Sign;
+use slantwise_geometry::Simplex;
+use slantwise_multilevel::{Cost, Partitioner, Question, Subset};
+use slantwise_tree::parallel;
+
+use super::boxes::{Boxes, Stab};
+use super::{contains, wants_levels};
+use crate::bounding::{Arrangement, BoundingTree};
+use crate::dual::{Chart, Class, Frame, Sorter};
+use crate::error::check_query;
+use crate::{Error, Layout, Options};
+
+/// An index that finds the closed simplices that contain a point: intervals, triangles, tetrahedra
+/// and so on. A simplex may be flat. Results are rows: positions in the input.
+///
+/// With [`Layout::Multilevel`] a count takes `O(n^(1-1/D))` steps times a power of `log n`, plus a
+/// test of each simplex that has the point in the hyperplane of a facet.
+///
+/// ```
+/// use slantwise_apps::{Options, StabbingIndex, chan};
+///
+/// let triangles = [[[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]], [[4.0, 4.0], [4.0, 0.0], [0.0, 4.0]]];
+/// let index = StabbingIndex::build(triangles.as_flattened(), &chan, Options::default())?;
+/// assert_eq!((index.report(&[1.0, 1.0])?, index.count(&[1.0, 3.0])?), (vec![0], 2));
+/// # Ok::<(), slantwise_apps::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct StabbingIndex<const D: usize>(Structure<D>);
+
+#[derive(Clone)]
+enum Structure<const D: usize> {
+    Boxes(BoundingTree<Boxes<D>>),
+    Layered { vertices: Vec<[f64; D]>, frame: Frame<D>, classes: Vec<Class<D>> },
+}
+
+/// Some simplices that contain the point.
+enum Found<'a> {
+    One(usize),
+    /// With the simplex for each of the class's rows.
+    Many(Subset<'a>, &'a [u32]),
+}
+
+impl<const D: usize> StabbingIndex<D> {
+    /// Indexes a copy of the simplices, given as `D + 1` consecutive vertices each.
+    ///
+    /// # Errors
+    /// The vertices are not whole simplices, a coordinate is not finite, the layout is `Bundles`,
+    /// the index cannot keep to the memory limit, or the builder fails.
+    pub fn build(
+        vertices: &[[f64; D]],
+        partitioner: &Partitioner<'_, D>,
+        options: Options,
+    ) -> Result<Self, Error> {
+        if wants_levels(vertices, options)? {
+            let (frame, mut sorter) = (Frame::around(vertices), Sorter::default());
+            for (row, simplex) in vertices.chunks(D + 1).enumerate() {
+                sorter.add(row, &[], &facet_keys(&frame, simplex));
+            }
+            let classes = sorter.build(partitioner, size_of_val(vertices), options.memory_limit);
+            if let Some(classes) = options.unless_too_large(classes)? {
+                return Ok(Self(Structure::Layered {
+                    vertices: vertices.to_vec(),
+                    frame,
+                    classes,
+                }));
+            }
+        }
+        let arrangement = Arrangement::by_centres(vertices, D + 1, partitioner)?;
+        let tree = BoundingTree::new(vertices, D + 1, arrangement, Boxes::new);
+        options.check_bytes(tree.bytes())?;
+        Ok(Self(Structure::Boxes(tree)))
+    }
+
+    #[inline]
+    fn search(
+        &self,
+        point: &[f64; D],
+        mut sink: impl FnMut(Found<'_>) -> ControlFlow<()>,
+    ) -> Result<Cost, Error> {
+        check_query("point", point)?;
+        let (vertices, local, classes) = match &self.0 {
+            Structure::Boxes(tree) => {
+                let sink = &mut |row| sink(Found::One(row));
+                return Ok(tree.instructions.run(Stab { tree, point, sink }));
+            }
+            Structure::Layered { vertices, frame, classes } => {
+                (vertices, frame.local(point), classes)
+            }
+        };
+        let (mut cost, mut flow) = (Cost::default(), Continue(()));
+        for Class { charts, rows, forest } in classes.iter().rev() {
+            let simplex = |row: usize| &vertices[rows[row] as usize * (D + 1)..][..=D];
+            let exact = |row: usize| contains(simplex(row), point);
+            let mut question = Question::new(&exact);
+            for (level, chart) in charts.iter().enumerate() {
+                // A point that overflows the frame is far outside all the data.
+                let Some(dual) = chart.dual(&local) else { return Ok(cost) };
+                question.below(level, &dual);
+            }
+            cost += forest.search(&question, &mut |subset| {
+                flow = sink(Found::Many(subset, rows));
+                flow
+            });
+            if flow.is_break() {
+                break;
+            }
+        }
+        Ok(cost)
+    }
+
+    /// How many simplices contain the point, on their boundary or within.
+    ///
+    /// # Errors
+    /// A coordinate is not finite. The other queries fail likewise.
+    pub fn count(&self, point: &[f64; D]) -> Result<usize, Error> {
+        Ok(self.count_with_cost(point)?.0)
+    }
+
+    /// [`count`](Self::count), and the work that it took.
+    pub fn count_with_cost(&self, point: &[f64; D]) -> Result<(usize, Cost), Error> {
+        let mut count = 0;
+        let cost = self.search(point, |found| {
+            count += if let Found::Many(subset, _) = found { subset.size() } else { 1 };
+            Continue(())
+        })?;
+        Ok((count, cost))
+    }
+
+    /// The rows of the simplices that contain the point, in an order that depends on the index.
+    pub fn report(&self, point: &[f64; D]) -> Result<Vec<usize>, Error> {
+        let mut all = Vec::new();
+        self.search(point, |found| {
+            match found {
+                Found::One(row) => all.push(row),
+                Found::Many(subset, rows) => {
+                    all.extend(subset.rows().map(|row| rows[row] as usize))
+                }
+            }
+            Continue(())
+        })?;
+        Ok(all)
+    }
+
+    /// Whether any simplex contains the point. It stops at the first.
+    pub fn any(&self, point: &[f64; D]) -> Result<bool, Error> {
+        let mut any = false;
+        self.search(point, |_| {
+            any = true;
+            Break(())
+        })?;
+        Ok(any)
+    }
+
+    /// [`count`](Self::count) for each point, in parallel.
+    pub fn count_batch(&self, points: &[[f64; D]]) -> Result<Vec<usize>, Error> {
+        slantwise_tree::check_points(points)?;
+        parallel::map_slice(points, |point| self.count(point)).into_iter().collect()
+    }
+
+    /// [`report`](Self::report) for each point, in parallel.
+    pub fn report_batch(&self, points: &[[f64; D]]) -> Result<Vec<Vec<usize>>, Error> {
+        slantwise_tree::check_points(points)?;
+        parallel::map_slice(points, |point| self.report(point)).into_iter().collect()
+    }
+
+    /// The layout in use; never [`Layout::Auto`].
+    pub fn layout(&self) -> Layout {
+        if matches!(self.0, Structure::Boxes(_)) { Layout::Boxes } else { Layout::Multilevel }
+    }
+
+    /// The number of simplices.
+    pub fn len(&self) -> usize {
+        match &self.0 {
+            Structure::Boxes(tree) => tree.rows.len(),
+            Structure::Layered { vertices, .. } => vertices.len() / (D + 1),
+        }
+    }
+
+    /// Whether there are no simplices.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The number of leaves in all trees.
+    pub fn leaves(&self) -> usize {
+        match &self.0 {
+            Structure::Boxes(tree) => tree.leaves(),
+            Structure::Layered { classes, .. } => classes.iter().map(|c| c.forest.leaves()).sum(),
+        }
+    }
+
+    /// The bytes of heap that the index owns, its simplices included.
+    pub fn bytes(&self) -> usize {
+        match &self.0 {
+            Structure::Boxes(tree) => tree.bytes(),
+            Structure::Layered { vertices, classes, .. } => {
+                size_of_val(&**vertices) + classes.iter().map(Class::bytes).sum::<usize>()
+            }
+        }
+    }
+}
+
+/// The keys of `D + 1` supporting halfspaces, in order of their charts. For a flat simplex the
+/// first two are opposite, so that no point is strictly inside all and the exact test decides.
+fn facet_keys<const D: usize>(frame: &Frame<D>, vertices: &[[f64; D]]) -> Vec<(Chart, [f64; D])> {
+    let simplex = Simplex::new(vertices).unwrap_or_else(|_| unreachable!("the input was checked"));
+    let halfspaces = simplex.halfspaces();
+    let mut keys = Vec::with_capacity(D + 1);
+    for at in 0..=D {
+        // A flat simplex lists its bounds within the flat last.
+        let facet =
+            &halfspaces[if at < 2 { at } else { (halfspaces.len() + at).saturating_sub(D + 1) }];
+        let mut candidates = vertices.iter().cycle().skip(at + 1).take(D + 1);
+        let on_facet = candidates.find(|vertex| facet.hyperplane().side(vertex) == Sign::Zero);
+        let through = on_facet.unwrap_or_else(|| unreachable!("a facet has a vertex"));
+        keys.push(frame.key(&facet.hyperplane().rounded().0, through));
+    }
+    keys.sort_by_key(|key| key.0);
+    keys
+}
+
+impl<const D: usize> fmt::Debug for StabbingIndex<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("StabbingIndex")
+            .field("simplices", &self.len())
+            .field("layout", &self.layout())
+            .finish_non_exhaustive()
+    }
+}

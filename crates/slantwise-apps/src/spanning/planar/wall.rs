@@ -1,0 +1,120 @@
+//! Exact cuts of a set of distinct points.
+
+use std::cmp::Ordering;
+
+use slantwise_exact::Sign;
+
+use super::{Axes, Piece};
+use crate::options::spread;
+use crate::plane::{Point, Segment, convex_hull, cross, lexicographic, rough_cross};
+
+/// A direction orders all points from its left to its right, and lexicographically where they tie.
+/// The first side of a wall is the points up to its pivot. Both sides are convex.
+#[derive(Clone, Copy)]
+pub(super) struct Wall {
+    direction: Segment,
+    pivot: Point,
+}
+
+#[inline]
+fn order([from, to]: &Segment, a: &Point, b: &Point) -> Ordering {
+    cross(from, to, a, b).cmp(&Sign::Zero).then_with(|| lexicographic(a, b))
+}
+
+fn edges(hull: &[Point]) -> impl Iterator<Item = Segment> {
+    (0..hull.len()).map(|at| [hull[at], hull[(at + 1) % hull.len()]])
+}
+
+/// The coordinates of `b - a` in a box's frame, both times the box's area.
+#[inline]
+pub(super) fn span(axes: &Axes, a: &Point, b: &Point) -> Point {
+    [rough_cross(&[0.0; 2], &axes[1], a, b).0, rough_cross(&[0.0; 2], &axes[0], a, b).0]
+}
+
+impl Wall {
+    #[inline]
+    pub(super) fn order(&self, a: &Point, b: &Point) -> Ordering {
+        order(&self.direction, a, b)
+    }
+
+    #[inline]
+    pub(super) fn has_first(&self, point: &Point) -> bool {
+        self.order(point, &self.pivot).is_le()
+    }
+
+    /// The wall along an edge of a hull, with all of that hull on its first side.
+    fn along(edge: Segment) -> Self {
+        let pivot = if lexicographic(&edge[0], &edge[1]).is_le() { edge[1] } else { edge[0] };
+        Self { direction: edge, pivot }
+    }
+
+    /// A wall between the pieces before some place and the rest, and that place: as near the middle
+    /// as one is found.
+    pub(super) fn between(pieces: &[Piece]) -> Option<(Self, usize)> {
+        let size =
+            |pieces: &[Piece]| pieces.iter().map(|piece| piece.positions.len()).sum::<usize>();
+        let mut places = Vec::from_iter(1..pieces.len());
+        places.sort_by_cached_key(|&at| size(&pieces[..at]).abs_diff(size(&pieces[at..])));
+        let hull = |pieces: &[Piece]| match pieces {
+            [only] => only.hull.clone(),
+            _ => convex_hull(pieces.iter().flat_map(|piece| &piece.hull).copied().collect()),
+        };
+        places.into_iter().find_map(|at| {
+            let (first, second) = (hull(&pieces[..at]), hull(&pieces[at..]));
+            Some((Self::beside(&first, &second).or_else(|| Self::beside(&second, &first))?, at))
+        })
+    }
+
+    /// The wall along an edge of one hull that has all of another beyond it.
+    fn beside(own: &[Point], other: &[Point]) -> Option<Self> {
+        // The corner that spoilt one edge, or one soon after it, usually spoils the next.
+        let mut spoiler = 0;
+        edges(own).map(Self::along).find(|wall| {
+            let mut corners = (spoiler..other.len()).chain(0..spoiler);
+            corners.find(|&at| wall.has_first(&other[at])).inspect(|&at| spoiler = at).is_none()
+        })
+    }
+
+    /// For cells that no line parts: the wall along an edge that cuts through the fewest points'
+    /// pieces for those that it parts. It leaves at least a sixteenth of the points on each side.
+    pub(super) fn through(pieces: &[Piece], points: &[Point]) -> Option<Self> {
+        let samples = pieces.iter().map(|piece| Vec::from_iter(spread(&piece.positions, 16)));
+        let samples: Vec<_> = samples.collect();
+        let total = pieces.iter().map(|piece| piece.positions.len()).sum::<usize>();
+        let price = |wall: &Self| {
+            let (mut first, mut cut) = (0.0, 1.0);
+            for (piece, sample) in pieces.iter().zip(&samples) {
+                let before = sample.iter().filter(|&&&at| wall.has_first(&points[at as usize]));
+                let share = before.count() as f64 / sample.len() as f64;
+                first += share * piece.positions.len() as f64;
+                cut += share.min(1.0 - share).sqrt() * piece.positions.len() as f64;
+            }
+            let smaller = first.min(total as f64 - first);
+            (12.0 * smaller >= total as f64).then_some(cut / smaller)
+        };
+        let edges: Vec<_> = pieces.iter().flat_map(|piece| edges(&piece.hull)).collect();
+        let walls = spread(&edges, 64).map(|&edge| Self::along(edge));
+        let priced = walls.filter_map(|wall| Some((price(&wall)?, wall)));
+        let (_, wall) = priced.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let positions = pieces.iter().flat_map(|piece| &piece.positions);
+        let first = positions.filter(|&&at| wall.has_first(&points[at as usize])).count();
+        (16 * first.min(total - first) >= total).then_some(wall)
+    }
+
+    /// Moves the first half of at least two points, rounded down, before a wall across the side of
+    /// the box on which they are spread most.
+    pub(super) fn median(positions: &mut [u32], points: &[Point], axes: &Axes) -> Self {
+        let (origin, mut low, mut high) = (points[positions[0] as usize], [0.0; 2], [0.0; 2]);
+        for &at in positions.iter() {
+            let place = span(axes, &origin, &points[at as usize]);
+            for j in 0..2 {
+                (low[j], high[j]) = (place[j].min(low[j]), place[j].max(high[j]));
+            }
+        }
+        let direction = [[0.0; 2], axes[usize::from(high[0] - low[0] > high[1] - low[1])]];
+        let by_side =
+            |a: &u32, b: &u32| order(&direction, &points[*a as usize], &points[*b as usize]);
+        let (_, &mut last, _) = positions.select_nth_unstable_by(positions.len() / 2 - 1, by_side);
+        Self { direction, pivot: points[last as usize] }
+    }
+}

@@ -1,0 +1,187 @@
+//! Segments against the oracle in every layout, and the cost of each layout's own queries.
+
+use num_traits::ToPrimitive;
+use slantwise_apps::{Cost, Error, Layout, Options, Ray, SegmentIndex, SegmentQuery, chan};
+use slantwise_testkit::oracle::{first_hit, line_meets, segments_meet};
+use slantwise_testkit::{awkward, hard_family};
+
+type Segment = [[f64; 2]; 2];
+
+fn build(segments: &[Segment], layout: Layout) -> SegmentIndex {
+    SegmentIndex::build(segments, &chan, Options::default().layout(layout)).unwrap()
+}
+
+fn random(count: usize, seed: u64) -> Vec<Segment> {
+    hard_family::<2>("uniform", 2 * count, seed).unwrap().as_chunks().0.to_vec()
+}
+
+/// Disjoint, nearly parallel and slanted, each on a line of its own.
+fn parallel(count: usize) -> Vec<Segment> {
+    let on_line = |(row, ends): (usize, Segment)| {
+        ends.map(|[x, jitter]| {
+            [x, x + (row as f64 + x * ends[0][1] * 0.5 + jitter * 0.1) / count as f64]
+        })
+    };
+    let stretched =
+        random(count, 3).into_iter().map(|[a, b]| [[a[0] * 0.4, a[1]], [1.0 - b[0] * 0.4, b[1]]]);
+    stretched.enumerate().map(on_line).collect()
+}
+
+fn check(name: &str, segments: &[Segment], queries: &[Segment]) -> usize {
+    let indexes = Layout::ALL.iter().map(|&layout| build(segments, layout)).collect::<Vec<_>>();
+    let mut found = 0;
+    for (turn, ends @ &[p, q]) in queries.iter().enumerate() {
+        let meets: [&dyn Fn(&Segment) -> bool; 2] =
+            [&|s| segments_meet(ends, s), &|s| line_meets(ends, s)];
+        for (query, meets) in
+            [SegmentQuery::segment(p, q), SegmentQuery::line(p, q)].iter().zip(meets)
+        {
+            let Ok(query) = query else { continue };
+            let expected: Vec<_> =
+                (0..segments.len()).filter(|&row| meets(&segments[row])).collect();
+            for index in &indexes {
+                let mut rows = index.report(query);
+                rows.sort_unstable();
+                assert_eq!(rows, expected, "{name} {index:?} {query:?}");
+                assert_eq!((index.count(query), index.any(query)), (rows.len(), !rows.is_empty()));
+            }
+            found += expected.len();
+        }
+        let direction = [q[0] - p[0], q[1] - p[1]];
+        let origin = [p, [p[0] - direction[0], p[1] - direction[1]], [q[1], p[0]]][turn % 3];
+        let Ok(ray) = Ray::new(origin, direction) else { continue };
+        let expected =
+            first_hit(segments, &origin, &direction).map(|(t, row)| (t.to_f64().unwrap(), row));
+        for index in &indexes {
+            let hit = index.shoot(&ray);
+            assert_eq!(hit.map(|hit| (hit.t(), hit.row())), expected, "{name} {index:?} {ray:?}");
+            let (t, rough) = hit.map_or((0.0, 0.0), |hit| (hit.t(), hit.rough_t()));
+            assert!(t == rough || (t - rough).abs() <= t * 1e-12);
+        }
+    }
+    found
+}
+
+#[test]
+fn answers_match_the_oracle_on_awkward_segments() {
+    for (name, points) in awkward::<2>(640, 1) {
+        let all: &[Segment] = points.as_chunks().0;
+        // Rationals with thousands of digits are slow.
+        let size = if ["mixed scales", "extremes"].contains(&name) { 40 } else { 310 };
+        let queries = [&all[..5], &[all[20], [all[21][0]; 2]]].concat();
+        assert!(check(name, &all[5..][..size], &queries) > 0, "{name}");
+    }
+}
+
+#[test]
+fn large_indexes_agree_with_each_other() {
+    let grid = hard_family::<2>("integer grid", 1 << 15, 2).unwrap().as_chunks().0.to_vec();
+    for segments in [random(1 << 14, 1), parallel(1 << 14), grid] {
+        assert!(check("large", &segments[..1500], &segments[..2]) > 0);
+        let indexes =
+            [Layout::Boxes, Layout::Bundles, Layout::Multilevel].map(|l| build(&segments, l));
+        for (&[p, _], &[_, q]) in segments.iter().step_by(97).zip(segments.iter().rev().step_by(61))
+        {
+            let ray = Ray::new([p[0] + 0.25, p[1]], [q[0] - p[0], q[1] - p[1] + 0.5]).unwrap();
+            let answers = indexes.each_ref().map(|index| {
+                let queries = [SegmentQuery::segment(p, q), SegmentQuery::line(p, q)];
+                (queries.map(|query| query.map(|query| index.count(&query))), index.shoot(&ray))
+            });
+            assert!(answers[0] == answers[1] && answers[0] == answers[2], "{answers:?}");
+        }
+    }
+}
+
+fn steps(cost: Cost) -> usize {
+    cost.nodes_visited + cost.leaves_crossed + cost.rows_tested / 16
+}
+
+#[test]
+fn multilevel_queries_do_not_visit_their_hits() {
+    let measure = |size: usize| {
+        let index = build(&random(size, 1), Layout::Auto);
+        assert!(index.layout() == Layout::Multilevel && index.bytes() <= 16 * 32 * size);
+        let mut totals = [0; 3];
+        for [p, q] in random(32, 2) {
+            totals[0] += steps(index.count_with_cost(&SegmentQuery::line(p, q).unwrap()).1);
+            totals[1] += steps(index.count_with_cost(&SegmentQuery::segment(p, q).unwrap()).1);
+            totals[2] +=
+                steps(index.shoot_with_cost(&Ray::new(p, [q[0] - 0.5, q[1] - 0.5]).unwrap()).1);
+        }
+        totals
+    };
+    // Each layer with secondary trees may add about √n: there is one at first, and then two.
+    for (size, layers) in [(1usize << 13, 1), (1 << 17, 2)] {
+        let means = measure(size).map(|total| total / 32);
+        assert!(means.iter().all(|mean| 4 * mean <= 5 * layers * size.isqrt()), "{means:?}");
+    }
+}
+
+#[test]
+fn bundles_take_linear_space_and_about_root_n_steps() {
+    for size in [1 << 12, 1 << 16] {
+        let segments = parallel(size);
+        let (index, root) = (build(&segments, Layout::Bundles), size.isqrt());
+        assert!(index.bytes() <= 3 * 32 * size);
+        for [p, q] in random(64, 4) {
+            let ray = Ray::new([p[0], p[0] + p[1]], [q[0] - 0.5, q[1] - 0.5]).unwrap();
+            assert!(steps(index.shoot_with_cost(&ray).1) <= 2 * root);
+        }
+        // Exactly parallel segments leave gaps that a line passes through without a hit.
+        let rung = |(row, ends): (usize, &Segment)| {
+            ends.map(|[x, _]| (x * 1e6).round()).map(|x| [x, x + 16.0 * row as f64])
+        };
+        let index = build(&Vec::from_iter(segments.iter().enumerate().map(rung)), Layout::Bundles);
+        for gap in (0..size).step_by(size / 16).map(|row| 16.0 * row as f64 + 8.0) {
+            let (any, cost) =
+                index.any_with_cost(&SegmentQuery::line([0.0, gap], [1.0, gap + 1.0]).unwrap());
+            assert!(!any && steps(cost) <= 2 * root, "{cost:?}");
+        }
+    }
+}
+
+#[test]
+fn short_segments_do_not_pay_for_a_multilevel_tree() {
+    let shrink = |[a, b]: Segment| [a, [a[0] + b[0] / 512.0, a[1] + b[1] / 512.0]];
+    let segments = Vec::from_iter(random(1 << 15, 1).into_iter().map(shrink));
+    let index = build(&segments, Layout::Auto);
+    assert!(index.layout() == Layout::Boxes && index.bytes() <= 3 * size_of_val(&*segments));
+    let cost = index.count_with_cost(&SegmentQuery::line([0.0, 0.1], [1.0, 0.8]).unwrap()).1;
+    assert!(steps(cost) <= segments.len().isqrt(), "{cost:?}");
+}
+
+#[test]
+fn the_memory_limit_is_kept_or_refused() {
+    let segments = random(1 << 14, 1);
+    let within = |layout, each: usize| {
+        SegmentIndex::build(
+            &segments,
+            &chan,
+            Options::default().layout(layout).memory_limit(each << 14),
+        )
+    };
+    let lean = within(Layout::Multilevel, 64).unwrap();
+    assert!(lean.bytes() <= 64 << 14 && build(&segments, Layout::Multilevel).bytes() > 64 << 14);
+    assert_eq!(within(Layout::Auto, 45).unwrap().layout(), Layout::Boxes);
+    for refused in [within(Layout::Multilevel, 45), within(Layout::Auto, 20)] {
+        assert!(refused.unwrap_err().to_string().contains("limit"));
+    }
+}
+
+#[test]
+fn bad_input_is_a_typed_error_and_none_is_no_error() {
+    let error = SegmentIndex::build(
+        &[[[0.0; 2]; 2], [[0.0; 2], [0.0, f64::NAN]]],
+        &chan,
+        Options::default(),
+    );
+    assert!(matches!(error, Err(Error::NonFinite { row: 1, vertex: 1, axis: 1, .. })));
+    assert_eq!(Ray::new([1.0; 2], [0.0, -0.0]), Err(Error::ZeroDirection));
+    assert_eq!(SegmentQuery::line([1.0; 2], [1.0; 2]), Err(Error::EqualPoints));
+    assert!(matches!(
+        Ray::new([f64::INFINITY; 2], [1.0; 2]),
+        Err(Error::NonFiniteQuery { axis: 0, .. })
+    ));
+    assert_eq!(check("none", &[], &random(3, 1)), 0);
+    assert_eq!(check("one", &[[[1.0; 2]; 2]], &[[[0.0; 2], [2.0; 2]]]), 2);
+}

@@ -1,0 +1,111 @@
+//! Stabbing and inclusion against the oracle, and their cost.
+
+use slantwise_apps::{Error, InclusionIndex, Layout, Options, StabbingIndex, chan};
+use slantwise_geometry::Simplex;
+use slantwise_testkit::oracle::Oracle;
+use slantwise_testkit::{Query, awkward, hard_family};
+
+fn sorted(mut rows: Vec<usize>) -> Vec<usize> {
+    rows.sort_unstable();
+    rows
+}
+
+fn check<const D: usize>(name: &str, vertices: &[[f64; D]]) {
+    let mut points: Vec<_> = vertices.iter().step_by(vertices.len() / 11).copied().collect();
+    points.extend([std::array::from_fn(|i| vertices[i][i]), [f64::MAX; D]]);
+    let (oracle, mut stabbed) = (Oracle::new(&points), vec![Vec::new(); points.len()]);
+    for (row, simplex) in vertices.chunks(D + 1).enumerate() {
+        oracle
+            .matches(&Query::Simplex(simplex.to_vec()))
+            .into_iter()
+            .for_each(|at| stabbed[at].push(row));
+    }
+    assert!(!stabbed[0].is_empty());
+    let (oracle, queries) = (Oracle::new(vertices), vertices.chunks(D + 1).take(4));
+    let inside = queries.map(|query| {
+        let held = oracle.matches(&Query::Simplex(query.to_vec()));
+        let whole =
+            held.chunk_by(|a, b| a / (D + 1) == b / (D + 1)).filter(|run| run.len() == D + 1);
+        (Simplex::new(query).unwrap(), whole.map(|run| run[0] / (D + 1)).collect::<Vec<_>>())
+    });
+    let inside: Vec<_> = inside.collect();
+    for layout in [Layout::Boxes, Layout::Multilevel] {
+        let options = Options::default().layout(layout);
+        let index = StabbingIndex::build(vertices, &chan, options).unwrap();
+        for (point, rows) in points.iter().zip(&stabbed) {
+            assert_eq!(sorted(index.report(point).unwrap()), *rows, "{name} {layout} {point:?}");
+            assert_eq!(
+                (index.count(point), index.any(point)),
+                (Ok(rows.len()), Ok(!rows.is_empty()))
+            );
+        }
+        let index = InclusionIndex::build(vertices, &chan, options).unwrap();
+        for (query, rows) in &inside {
+            assert_eq!(sorted(index.report(query)), *rows, "{name} {layout}");
+            assert!(index.count(query) == rows.len() && index.any(query));
+        }
+    }
+}
+
+#[test]
+fn triangles_match_the_oracle() {
+    awkward::<2>(3 * 150, 1).iter().for_each(|(name, vertices)| check(name, vertices));
+    check("many", &hard_family::<2>("integer grid", 3 * 8000, 1).unwrap());
+}
+
+#[test]
+fn tetrahedra_match_the_oracle() {
+    awkward::<3>(4 * 70, 2).iter().for_each(|(name, vertices)| check(name, vertices));
+}
+
+#[test]
+fn counts_do_not_visit_their_hits() {
+    let measure = |size: usize| {
+        let vertices = hard_family::<2>("uniform", 3 * size, 1).unwrap();
+        let stabbing = StabbingIndex::build(&vertices, &chan, Options::default()).unwrap();
+        let inclusion = InclusionIndex::build(&vertices, &chan, Options::default()).unwrap();
+        assert_eq!([stabbing.layout(), inclusion.layout()], [Layout::Multilevel; 2]);
+        assert!(stabbing.bytes().max(inclusion.bytes()) <= 16 * 48 * size);
+        let mut totals = [0; 2];
+        for corners in hard_family::<2>("uniform", 96, 2).unwrap().chunks(3) {
+            let costs = [
+                stabbing.count_with_cost(&corners[0]).unwrap().1,
+                inclusion.count_with_cost(&Simplex::new(corners).unwrap()).1,
+            ];
+            for (total, cost) in totals.iter_mut().zip(costs) {
+                *total += cost.nodes_visited + cost.leaves_crossed + cost.rows_tested;
+            }
+        }
+        totals
+    };
+    let (small, large) = (measure(1 << 13), measure(1 << 17));
+    // Sixteen times the triangles: four times the cost, and a factor for each further level.
+    assert!(large[0] <= 11 * small[0] && large[1] <= 11 * small[1], "{small:?} {large:?}");
+}
+
+#[test]
+fn small_triangles_get_boxes() {
+    let corners = |[x, y]: [f64; 2]| [[x, y], [x + 0.01, y], [x, y + 0.01]];
+    let vertices =
+        Vec::from_iter(hard_family("uniform", 1 << 14, 1).unwrap().into_iter().flat_map(corners));
+    let index = StabbingIndex::build(&vertices, &chan, Options::default()).unwrap();
+    assert!(index.layout() == Layout::Boxes && index.bytes() <= 3 * size_of_val(&*vertices));
+    let (count, cost) = index.count_with_cost(&vertices[0]).unwrap();
+    assert!(count > 0 && cost.nodes_visited + cost.leaves_crossed < 20);
+}
+
+#[test]
+fn bad_input_is_a_typed_error() {
+    let build = |vertices: &[[f64; 2]]| StabbingIndex::build(vertices, &chan, Options::default());
+    assert_eq!(build(&[[0.0; 2]; 4]).unwrap_err(), Error::VertexCount { each: 3, found: 4 });
+    assert!(matches!(
+        build(&[[0.0; 2], [0.0; 2], [f64::NAN; 2]]),
+        Err(Error::NonFinite { vertex: 2, .. })
+    ));
+    let empty = build(&[]).unwrap();
+    assert_eq!(empty.count(&[0.0; 2]), Ok(0));
+    assert!(matches!(empty.count(&[0.0, f64::NAN]), Err(Error::NonFiniteQuery { axis: 1, .. })));
+    let bundles =
+        InclusionIndex::<2>::build(&[], &chan, Options::default().layout(Layout::Bundles));
+    assert_eq!(bundles.unwrap_err(), Error::UnsupportedLayout);
+}
