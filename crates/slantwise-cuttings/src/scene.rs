@@ -87,6 +87,13 @@ impl<'a, const D: usize> Scene<'a, D> {
         Ok(conflicts)
     }
 
+    /// For each of these hyperplanes in turn, its values at the cell's vertices, scaled to a largest magnitude near 1. They
+    /// are estimates, within 2^-12 of their size unless they underflow, and the same on every machine.
+    pub fn heights(&self, cell: &Cell<D>, hyperplanes: &[u32]) -> Result<Vec<f64>, Error> {
+        check_positions("hyperplane", hyperplanes, self.hyperplanes.len())?;
+        Ok(hyperplanes.iter().flat_map(|&id| cell.0.heights(self.stage().hyperplane(id))).collect())
+    }
+
     /// The piece with these points, and with the candidates that cross the cell as its conflict list.
     ///
     /// # Errors

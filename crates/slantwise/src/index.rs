@@ -3,6 +3,7 @@
 use std::ops::Deref;
 
 use slantwise_tree::{Chan, ChanStrict, Matousek};
+use slantwise_wang::Wang;
 
 use crate::{Coordinate, Error, InstructionSet, Method, Tree};
 
@@ -109,6 +110,7 @@ impl<const D: usize> PointIndexBuilder<D> {
             Method::Matousek => {
                 Matousek::default().seed(self.seed).leaf_size(leaf_size).build(points)?
             }
+            Method::Wang => Wang::default().leaf_size(leaf_size).build(points)?,
             Method::Scan => Tree::scan(points)?,
         };
         tree.set_instructions(self.instructions);

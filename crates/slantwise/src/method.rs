@@ -18,6 +18,8 @@ pub enum Method {
     ChanStrict,
     /// Matoušek's tree of simplicial partitions. Slower than `Chan`.
     Matousek,
+    /// Wang's deterministic tree. It ignores the seed, and is the same on every machine.
+    Wang,
     /// No tree: every query tests every point, with the vector kernels.
     Scan,
 }
@@ -25,7 +27,7 @@ pub enum Method {
 impl Method {
     /// Every method.
     pub const ALL: &[Self] =
-        &[Self::Auto, Self::Chan, Self::ChanStrict, Self::Matousek, Self::Scan];
+        &[Self::Auto, Self::Chan, Self::ChanStrict, Self::Matousek, Self::Wang, Self::Scan];
 
     /// The name that [`FromStr`] reads, as on the command line.
     pub fn name(self) -> &'static str {
@@ -34,6 +36,7 @@ impl Method {
             Self::Chan => "chan",
             Self::ChanStrict => "chan-strict",
             Self::Matousek => "matousek",
+            Self::Wang => "wang",
             Self::Scan => "scan",
         }
     }

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Form;
 use super::form::Operand;
+use super::size::{Size, power_of_two};
 
 /// The pairs `i < j` of `count` vertices.
 pub(crate) fn edges(count: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
@@ -142,6 +143,21 @@ impl Simplex {
             let side = hyperplane.side(&**vertex);
             (above | u16::from(side.is_gt()) << k, below | u16::from(side.is_lt()) << k)
         })
+    }
+
+    /// Estimates of a hyperplane's values at the vertices, over a power of two near the largest.
+    pub(crate) fn heights(&self, hyperplane: &Form) -> Vec<f64> {
+        let height = |vertex: &Arc<Form>| {
+            let size = hyperplane.size(&**vertex)?;
+            let scale = vertex.entries().last().and_then(Size::of).unwrap_or(Size::new(1.0, 0));
+            let sign = f64::from(hyperplane.side(&**vertex) as i8);
+            Some((sign * size.mantissa / scale.mantissa, size.exponent - scale.exponent))
+        };
+        let heights: Vec<_> = self.vertices.iter().map(height).collect();
+        let top = heights.iter().flatten().map(|height| height.1).max().unwrap_or(0);
+        let scaled =
+            |(mantissa, exponent): (f64, i64)| mantissa * power_of_two((exponent - top).max(-1000));
+        heights.into_iter().map(|height| height.map_or(0.0, scaled)).collect()
     }
 
     pub(crate) fn is_crossed_by(&self, hyperplane: &Form) -> bool {

@@ -20,13 +20,22 @@ pub struct SimplexTree<const D: usize> {
 }
 
 impl<const D: usize> SimplexTree<D> {
-    /// One group of the rows `0..points`, in a simplex.
-    pub(super) fn new(root: Simplex<D>, points: usize) -> Result<Self, Error> {
+    /// One group of the rows `0..points`, in a simplex: where a builder starts.
+    ///
+    /// # Errors
+    /// There are more than [`MAX_POINTS`](crate::MAX_POINTS) points.
+    pub fn new(root: Simplex<D>, points: usize) -> Result<Self, Error> {
+        if points > crate::MAX_POINTS {
+            return Err(Error::TooManyPoints(points));
+        }
         Ok(Self { hierarchy: Hierarchy::new((0..points as u32).collect())?, simplices: vec![root] })
     }
 
     /// Gives a leaf its children, which share out its rows, and returns their numbers.
-    pub(super) fn split(
+    ///
+    /// # Errors
+    /// As for [`Hierarchy::split`].
+    pub fn split(
         &mut self,
         group: usize,
         children: Vec<(Simplex<D>, Vec<u32>)>,
@@ -38,6 +47,31 @@ impl<const D: usize> SimplexTree<D> {
             self.simplices.push(simplex);
         }
         Ok(groups)
+    }
+
+    /// Replaces each leaf of more than `leaf_size` rows by the tree that `build` makes of its rows and simplex, in parallel.
+    /// The rows of that tree are positions among the leaf's rows.
+    ///
+    /// # Errors
+    /// The first error of `build`, or a tree of it does not have the leaf's positions for rows.
+    pub fn grow(
+        &mut self,
+        leaf_size: usize,
+        build: impl Fn(&[u32], &Simplex<D>) -> Result<Self, Error> + Sync,
+    ) -> Result<(), Error> {
+        let due =
+            |&group: &usize| self.children(group).is_empty() && self.rows(group).len() > leaf_size;
+        let leaves: Vec<usize> = self.groups().filter(due).collect();
+        let subtrees =
+            parallel::map(leaves.clone(), |leaf| build(self.rows(leaf), &self.simplices[leaf]));
+        for (leaf, subtree) in leaves.into_iter().zip(subtrees) {
+            let subtree = subtree?;
+            if !crate::pack::is_permutation(subtree.rows(0), self.rows(leaf).len()) {
+                return Err(Error::Hierarchy { group: leaf, cause: "its subtree has other rows" });
+            }
+            self.graft(leaf, &subtree)?;
+        }
+        Ok(())
     }
 
     /// Replaces a leaf by a tree whose rows are positions among the leaf's rows.
