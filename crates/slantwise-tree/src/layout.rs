@@ -102,6 +102,7 @@ impl<'a, const D: usize> ListsView<'a, D> {
     pub(crate) fn flat(self, entry: usize) -> Outline<'a, D> {
         match self.get(entry) {
             ends @ ([_] | [_, _]) => Outline::Hull(ends),
+            points if points.len() > D => Outline::Sphere(points),
             points => Outline::Flat(points),
         }
     }
@@ -132,7 +133,8 @@ pub struct Tree<const D: usize> {
     pub(crate) nodes: Vec<Node<D>>,
     /// Group `g` holds the positions from `32 g`. One spare group follows the last point.
     pub(crate) offsets: Vec<Offsets<D>>,
-    /// Points that span a flat. One or two of them are the ends of the cell's convex hull.
+    /// Points that span a flat. One or two of them are the ends of the cell's convex hull, and
+    /// `D + 1` of them stand for the sphere through them.
     pub(crate) flats: Lists<D>,
     /// The vertices of the simplices that builders gave.
     pub(crate) hulls: Lists<D>,

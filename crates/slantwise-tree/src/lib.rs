@@ -15,6 +15,7 @@ pub mod parallel;
 mod planes;
 mod query;
 mod simplicial;
+mod spheres;
 pub mod stored;
 mod traverse;
 mod validate;

@@ -115,6 +115,9 @@ fn is_witness<const D: usize>(
 }
 
 fn in_flat<const D: usize>(outline: Outline<'_, D>, point: &[f64; D]) -> bool {
+    if let Outline::Sphere(basis) = outline {
+        return crate::spheres::is_on_sphere(basis, point);
+    }
     let (Outline::Hull(spanning) | Outline::Flat(spanning)) = outline else { return false };
     let between = |i: usize| {
         spanning.iter().any(|end| end[i] <= point[i])

@@ -47,6 +47,8 @@ pub enum Outline<'a, const D: usize> {
     Hull(&'a [[f64; D]]),
     /// In the flat that these points span.
     Flat(&'a [[f64; D]]),
+    /// On the sphere through these `D + 1` affinely independent points.
+    Sphere(&'a [[f64; D]]),
 }
 
 /// A range during one query.

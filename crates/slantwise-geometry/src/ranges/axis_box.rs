@@ -126,7 +126,9 @@ impl<const D: usize> Probe<D> for BoxProbe<'_, D> {
     }
 
     fn settle(&mut self, state: &mut u16, outline: Outline<'_, D>) -> Relation {
-        let (Outline::Hull(points) | Outline::Flat(points)) = outline;
+        let (Outline::Hull(points) | Outline::Flat(points)) = outline else {
+            return Relation::Crossed;
+        };
         for axis in 0..D {
             let values = || points.iter().map(|point| point[axis]);
             let least = values().fold(f64::INFINITY, f64::min);

@@ -104,6 +104,7 @@ impl<const D: usize> Halfspace<D> {
                 let mut answers = vertices.iter().map(|vertex| self.admits(vertex));
                 answers.next().filter(|&first| answers.all(|answer| answer == first))
             }
+            Outline::Sphere(_) => None,
             Outline::Flat(points) => {
                 self.hyperplane.side_of_flat(points).map(|sign| self.boundary.admits(sign))
             }

@@ -74,6 +74,9 @@ pub(super) fn dot<T: Number, const D: usize>(a: &[T; D], b: &[T; D]) -> T {
 
 /// Measures a vector by the Euclidean length of its image.
 pub(super) trait Metric<const D: usize> {
+    /// Whether the points at one distance from the origin are known to form a sphere.
+    const IS_EUCLIDEAN: bool = false;
+
     /// The image, rounded.
     fn map<T: Number>(&self, vector: [T; D]) -> [T; D];
 
@@ -88,6 +91,8 @@ pub(super) trait Metric<const D: usize> {
 pub(super) struct Euclidean;
 
 impl<const D: usize> Metric<D> for Euclidean {
+    const IS_EUCLIDEAN: bool = true;
+
     #[inline(always)]
     fn map<T: Number>(&self, vector: [T; D]) -> [T; D] {
         vector

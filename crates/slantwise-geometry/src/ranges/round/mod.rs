@@ -2,12 +2,13 @@
 
 mod image;
 mod metric;
+mod rim;
 mod shell;
 
 use std::array::from_fn;
 
 use metric::{Euclidean, Stretched};
-pub(super) use shell::Rim;
+pub(super) use rim::{Radius, Rim};
 use shell::Shell;
 use slantwise_exact::{Dyadic, determinant};
 
@@ -35,7 +36,7 @@ impl<const D: usize> Ball<D> {
     /// A number is not finite, or the radius is negative.
     pub fn new(centre: [f64; D], radius: f64) -> Result<Self, Error> {
         check_centre(&centre)?;
-        Ok(Self(Shell::new(centre, Euclidean, None, closed_rim(&exact_radius(radius)?))))
+        Ok(Self(Shell::new(centre, Euclidean, None, closed_rim(radius)?)))
     }
 
     /// The same ball, closed or open.
@@ -56,7 +57,7 @@ impl<const D: usize> Annulus<D> {
     /// A number is not finite, a radius is negative, or `inner` is above `outer`.
     pub fn new(centre: [f64; D], inner: f64, outer: f64) -> Result<Self, Error> {
         check_centre(&centre)?;
-        let rims = (closed_rim(&exact_radius(inner)?), closed_rim(&exact_radius(outer)?));
+        let rims = (closed_rim(inner)?, closed_rim(outer)?);
         if inner > outer {
             return Err(Error::InvertedAnnulus { inner, outer });
         }
@@ -98,7 +99,8 @@ impl<const D: usize> Ellipsoid<D> {
         let entries = semi_axes.as_flattened().iter().map(|&value| exact("semi-axis", value));
         let (adjugate, volume) = invert(&entries.collect::<Result<Vec<_>, _>>()?, D)?;
         let metric = Stretched::new(from_fn(|j| from_fn(|i| adjugate[j * D + i].clone())));
-        Ok(Self(Shell::new(centre, metric, None, closed_rim(&volume))))
+        let rim = Rim { radius: Radius::RootOf(&volume * &volume), boundary: Boundary::Included };
+        Ok(Self(Shell::new(centre, metric, None, rim)))
     }
 
     /// The points with `Σ ((x[i] - centre[i]) / radii[i])² <= 1`.
@@ -106,7 +108,7 @@ impl<const D: usize> Ellipsoid<D> {
     /// # Errors
     /// A number is not finite, or a radius is negative or zero.
     pub fn upright(centre: [f64; D], radii: [f64; D]) -> Result<Self, Error> {
-        radii.iter().try_for_each(|&radius| exact_radius(radius).map(drop))?;
+        radii.iter().try_for_each(|&radius| closed_rim(radius).map(drop))?;
         Self::new(centre, from_fn(|j| from_fn(|i| if i == j { radii[i] } else { 0.0 })))
     }
 
@@ -150,13 +152,15 @@ fn check_centre(centre: &[f64]) -> Result<(), Error> {
     }
 }
 
-fn exact_radius(radius: f64) -> Result<Dyadic, Error> {
-    let exact = exact("radius", radius)?;
-    if radius < 0.0 { Err(Error::NegativeRadius(radius)) } else { Ok(exact) }
-}
-
-fn closed_rim(radius: &Dyadic) -> Rim {
-    Rim { squared: radius * radius, boundary: Boundary::Included }
+#[inline]
+fn closed_rim(radius: f64) -> Result<Rim, Error> {
+    if !radius.is_finite() {
+        Err(Error::NonFiniteParameter { name: "radius", value: radius })
+    } else if radius < 0.0 {
+        Err(Error::NegativeRadius(radius))
+    } else {
+        Ok(Rim { radius: Radius::Float(radius), boundary: Boundary::Included })
+    }
 }
 
 macro_rules! implement_range {

@@ -4,38 +4,10 @@ use slantwise_exact::{Dyadic, Sign};
 
 use super::image::{Image, ROUNDING, span};
 use super::metric::{Metric, dot};
+use super::rim::{Doubt, FLOOR, Radius, Rim, power_of_two};
 use crate::probe::quadratic::{BAND, UNIT, per_step, terms};
-use crate::probe::{Children, FAN_OUT, Lanes, Leaf, Probe, Simd, Verdict, bits, low_bits};
-use crate::{Boundary, Enclosure, MAX_DIMENSION};
-
-/// 2^-600. Beside a squared radius near 1, it covers every underflow.
-const FLOOR: f64 = f64::from_bits(423 << 52);
-
-/// A bounding sphere.
-#[derive(Clone, Debug)]
-pub(crate) struct Rim {
-    /// Not negative.
-    pub(crate) squared: Dyadic,
-    pub(crate) boundary: Boundary,
-}
-
-/// A computed squared distance outside this interval is surely on that side of a rim.
-#[derive(Clone, Copy, Debug)]
-struct Doubt {
-    low: f64,
-    high: f64,
-}
-
-impl Doubt {
-    /// Every distance is beyond it.
-    const NO_RIM: Self = Self { low: -1.0, high: -1.0 };
-
-    fn about(rim: &Rim, exponent: i64) -> Self {
-        let squared = rim.squared.scaled(2 * exponent).to_f64();
-        let low = squared.min(f64::MAX) * (1.0 - ROUNDING) - FLOOR;
-        Self { low, high: squared * (1.0 + ROUNDING) + FLOOR }
-    }
-}
+use crate::probe::{Children, FAN_OUT, Lanes, Leaf, Outline, Probe, Simd, Verdict, bits, low_bits};
+use crate::{Boundary, Enclosure, MAX_DIMENSION, Relation};
 
 #[derive(Clone, Debug)]
 pub(super) struct Shell<M, const D: usize> {
@@ -51,12 +23,12 @@ pub(super) struct Shell<M, const D: usize> {
 
 impl<M: Metric<D>, const D: usize> Shell<M, D> {
     pub(super) fn new(centre: [f64; D], metric: M, inner: Option<Rim>, outer: Rim) -> Self {
-        let exponent = outer.squared.exponent().map_or(1000, |e| (-e / 2).clamp(-1000, 1000));
-        let inner =
-            inner.filter(|rim| !rim.squared.is_zero() || rim.boundary == Boundary::Excluded);
+        let exponent = outer.radius.exponent().map_or(1000, |e| (-e).clamp(-1000, 1000));
+        let inner = inner
+            .filter(|rim| rim.radius.exponent().is_some() || rim.boundary == Boundary::Excluded);
         Self {
             centre,
-            scale: f64::from_bits(((1023 + exponent) as u64) << 52),
+            scale: power_of_two(exponent),
             inner_doubt: inner.as_ref().map_or(Doubt::NO_RIM, |rim| Doubt::about(rim, exponent)),
             outer_doubt: Doubt::about(&outer, exponent),
             metric,
@@ -67,9 +39,9 @@ impl<M: Metric<D>, const D: usize> Shell<M, D> {
 
     /// The same shell with other rules for its rims. Without an inner rim, the centre stands for it.
     pub(super) fn with_boundaries(self, inner: Boundary, outer: Boundary) -> Self {
-        let squared = self.inner.map_or(Dyadic::ZERO, |rim| rim.squared);
+        let radius = self.inner.map_or(Radius::Float(0.0), |rim| rim.radius);
         let (inner, outer) =
-            (Rim { squared, boundary: inner }, Rim { boundary: outer, ..self.outer });
+            (Rim { radius, boundary: inner }, Rim { boundary: outer, ..self.outer });
         Self::new(self.centre, self.metric, Some(inner), outer)
     }
 
@@ -89,12 +61,17 @@ impl<M: Metric<D>, const D: usize> Shell<M, D> {
     #[cold]
     #[inline(never)]
     fn admits_exactly(&self, point: &[f64; D]) -> bool {
-        let exact = |value| Dyadic::new(value).unwrap_or_default();
-        let vector = std::array::from_fn(|i| exact(point[i]) - exact(self.centre[i]));
-        let squared = self.metric.squared_length(&vector);
-        let side = |rim: &Rim| Sign::from(squared.cmp(&rim.squared));
+        let squared = self.squared_distance(point);
+        let side = |rim: &Rim| Sign::from(squared.cmp(&rim.radius.squared()));
         self.outer.boundary.admits(side(&self.outer))
             && self.inner.as_ref().is_none_or(|rim| rim.boundary.admits(-side(rim)))
+    }
+
+    #[inline(never)]
+    fn squared_distance(&self, point: &[f64; D]) -> Dyadic {
+        let exact = |value| Dyadic::new(value).unwrap_or_default();
+        self.metric
+            .squared_length(&std::array::from_fn(|i| exact(point[i]) - exact(self.centre[i])))
     }
 
     #[inline(never)]
@@ -152,9 +129,23 @@ impl<M: Metric<D>, const D: usize> Probe<D> for &Shell<M, D> {
             inside |= within & second;
             outside |= without & second;
         }
-        // A sphere holds no line, but a cell of equal points may lie on it.
+        // A sphere holds no line, but a cell's points may be equal, or all on this sphere.
         let crossed = !(inside | outside);
         Verdict { inside, crossed, grazed: crossed }
+    }
+
+    /// A sphere about the centre is wholly in or out.
+    fn settle(&mut self, (): &mut (), outline: Outline<'_, D>) -> Relation {
+        let Outline::Sphere([first, rest @ ..]) = outline else { return Relation::Crossed };
+        let is_as_far = |point| {
+            self.span_of(point).0 <= self.span_of(first).1 * (1.0 + 2.0 * ROUNDING) + FLOOR
+                && self.squared_distance(point) == self.squared_distance(first)
+        };
+        match M::IS_EUCLIDEAN && rest.iter().all(is_as_far) {
+            true if self.admits(first) => Relation::Inside,
+            true => Relation::Outside,
+            false => Relation::Crossed,
+        }
     }
 
     #[inline(always)]

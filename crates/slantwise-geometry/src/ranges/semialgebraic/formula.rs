@@ -1,12 +1,13 @@
 //! Boolean combinations of polynomial comparisons.
 
+use std::array::from_fn;
 use std::ops::{BitAnd, BitOr, Not};
 
-use slantwise_exact::{Circuit, Polynomial, Sign};
+use slantwise_exact::{Circuit, Dyadic, Polynomial, Sign};
 
 use super::logic::{Kind, Token, Truth};
-use crate::Error;
 use crate::probe::Sides;
+use crate::{Error, MAX_DIMENSION};
 
 /// How the left side of a comparison relates to the right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -106,13 +107,10 @@ impl Formula {
 
     fn atom(atom: Atom) -> Self {
         // No enclosure could tell that `(x + 1)^2 = x^2 + 2x + 1` holds everywhere.
-        let dimension = atom.circuit.dimension();
-        let corner = |at| (0..dimension).map(move |i| (3 * i + 2 + usize::from(i == at)) as f64);
-        let simplex: Vec<Vec<f64>> = (0..=dimension).map(|at| corner(at).collect()).collect();
-        match atom.circuit.constant_on(simplex.iter().map(Vec::as_slice)) {
-            Ok(Some(value)) if atom.comparison.admits(value.sign()) => Self::all([]),
-            Ok(Some(_)) => Self::any([]),
-            _ => {
+        match constant_value(&atom.circuit) {
+            Some(value) if atom.comparison.admits(value.sign()) => Self::all([]),
+            Some(_) => Self::any([]),
+            None => {
                 let tokens = vec![Token { kind: Kind::Atom(0), len: 1 }];
                 Self { tokens, atoms: vec![atom], nesting: 0 }
             }
@@ -160,6 +158,17 @@ impl Formula {
     pub(super) fn conjuncts(&self) -> Option<&[Atom]> {
         self.tokens.iter().all(|token| token.kind != Kind::Any).then_some(&self.atoms)
     }
+}
+
+/// The value of a polynomial that has only one.
+fn constant_value(circuit: &Circuit) -> Option<Dyadic> {
+    let corners: [[f64; MAX_DIMENSION]; MAX_DIMENSION + 1] =
+        from_fn(|at| from_fn(|i| (3 * i + 2 + usize::from(i + 1 == at)) as f64));
+    let (a, b) = (circuit.estimate(&corners[0]).ok()?, circuit.estimate(&corners[1]).ok()?);
+    if (a.0 - b.0).abs() > 2.0 * (a.1 + b.1) {
+        return None;
+    }
+    circuit.constant_on(corners[..=circuit.dimension()].iter().map(|corner| &corner[..])).ok()?
 }
 
 impl BitAnd for Formula {

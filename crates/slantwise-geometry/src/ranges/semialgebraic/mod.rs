@@ -4,12 +4,14 @@ mod formula;
 mod interval;
 mod logic;
 mod memo;
+mod outline;
 mod recognise;
 mod session;
 mod taylor;
 
 pub use formula::{Comparison, Formula};
 use logic::{Truth, decide};
+use outline::Span;
 use session::{Session, State};
 
 use crate::error::{check_dimension, is_finite};
@@ -126,10 +128,12 @@ impl<const D: usize> Probe<D> for FormulaProbe<'_, '_> {
     }
 
     fn settle(&mut self, state: &mut State, outline: Outline<'_, D>) -> Relation {
-        match outline {
-            Outline::Hull(points) => self.session.settle(state, points.as_flattened(), true),
-            Outline::Flat(points) => self.session.settle(state, points.as_flattened(), false),
-        }
+        let (span, points) = match outline {
+            Outline::Hull(points) => (Span::Hull, points),
+            Outline::Flat(points) => (Span::Flat, points),
+            Outline::Sphere(points) => (Span::Sphere, points),
+        };
+        self.session.settle(state, span, points.as_flattened())
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use slantwise_exact::{Circuit, Dyadic, Sign};
 
 use super::Semialgebraic;
 use super::formula::{Atom, Comparison, Formula};
-use crate::ranges::round::Rim;
+use crate::ranges::round::{Radius, Rim};
 use crate::{Annulus, Boundary, Halfspace, Hyperplane, MAX_DIMENSION};
 
 impl<const D: usize> Semialgebraic<D> {
@@ -67,7 +67,7 @@ fn annulus(formula: &Formula, dimension: usize) -> Option<(Vec<f64>, Option<Rim>
         }
         for (side, boundary) in bounds(*comparison)? {
             let rim = if side == factor { &mut inner } else { &mut outer };
-            if rim.replace(Rim { squared: squared.clone(), boundary }).is_some() {
+            if rim.replace(Rim { radius: Radius::RootOf(squared.clone()), boundary }).is_some() {
                 return None;
             }
         }
@@ -75,26 +75,43 @@ fn annulus(formula: &Formula, dimension: usize) -> Option<(Vec<f64>, Option<Rim>
     Some((shared?, inner, outer?))
 }
 
-/// Writes a quadratic as `a (|x - centre|² - squared)`, and returns the sign of `a` and the rest.
-fn sphere(circuit: &Circuit, dimension: usize) -> Option<(Sign, Vec<f64>, Dyadic)> {
-    let constant = value(circuit, &[])?;
-    let (mut factor, mut centre, mut units) = (None, Vec::new(), Vec::new());
-    for i in 0..dimension {
-        let (ahead, behind) = (value(circuit, &[(i, 1.0)])?, value(circuit, &[(i, -1.0)])?);
-        let square = (&ahead + &behind).scaled(-1) - &constant;
-        if *factor.get_or_insert_with(|| square.clone()) != square {
-            return None;
-        }
-        for (j, unit) in units.iter().enumerate() {
-            if value(circuit, &[(i, 1.0), (j, 1.0)])? + &constant != &ahead + unit {
+/// The polynomial `factor |x|² + slopes · x` plus a constant.
+pub(super) struct Round {
+    factor: Dyadic,
+    slopes: Vec<Dyadic>,
+}
+
+impl Round {
+    /// Reads the coefficients off a few values, if the polynomial has this form.
+    pub(super) fn of(circuit: &Circuit, dimension: usize) -> Option<Self> {
+        let constant = value(circuit, &[]).filter(|_| circuit.degree() == 2)?;
+        let (mut factor, mut slopes, mut units) = (None, Vec::new(), Vec::new());
+        for i in 0..dimension {
+            let (ahead, behind) = (value(circuit, &[(i, 1.0)])?, value(circuit, &[(i, -1.0)])?);
+            let square = (&ahead + &behind).scaled(-1) - &constant;
+            if square.is_zero() || *factor.get_or_insert_with(|| square.clone()) != square {
                 return None;
             }
+            for (j, unit) in units.iter().enumerate() {
+                if value(circuit, &[(i, 1.0), (j, 1.0)])? + &constant != &ahead + unit {
+                    return None;
+                }
+            }
+            slopes.push((&ahead - behind).scaled(-1));
+            units.push(ahead);
         }
-        let middle = (behind - &ahead).scaled(-2).exact_div(&square)?;
-        centre.push(Some(middle.to_f64()).filter(|&x| Dyadic::new(x).as_ref() == Ok(&middle))?);
-        units.push(ahead);
+        Some(Self { factor: factor?, slopes })
     }
-    let factor = factor?;
+}
+
+/// Writes a quadratic as `a (|x - centre|² - squared)`, and returns the sign of `a` and the rest.
+fn sphere(circuit: &Circuit, dimension: usize) -> Option<(Sign, Vec<f64>, Dyadic)> {
+    let Round { factor, slopes } = Round::of(circuit, dimension)?;
+    let coordinate = |slope: &Dyadic| {
+        let exact = -slope.scaled(-1).exact_div(&factor)?;
+        Some(exact.to_f64()).filter(|&x| Dyadic::new(x).as_ref() == Ok(&exact))
+    };
+    let centre: Vec<_> = slopes.iter().map(coordinate).collect::<Option<_>>()?;
     let squared = -circuit.value(&centre).ok()?.exact_div(&factor)?;
     (squared.sign() != Sign::Negative).then(|| (factor.sign(), centre, squared))
 }

@@ -2,13 +2,13 @@
 
 use std::cell::Cell;
 
-use slantwise_exact::Sign;
 use smallvec::{SmallVec, smallvec};
 
 use super::formula::{Atom, Formula};
 use super::interval::{Boxes, Bracket, Column};
 use super::logic::{Token, Truth, decide, residual};
 use super::memo::Memo;
+use super::outline::{Span, truth_on};
 use super::taylor::{Expand, Sort};
 use crate::Relation;
 use crate::probe::quadratic::Window;
@@ -19,9 +19,6 @@ const RECENT: usize = 8;
 
 /// Up to this many points of sixteen are tested one by one rather than as a vector.
 const FEW: u32 = 2;
-
-/// A point counts as on a zero set when its value is within this many error bounds of zero.
-const GRAZING: f64 = 4096.0;
 
 /// Buffers are kept for the thread's next query unless they have more entries than this.
 const KEPT: usize = 1 << 14;
@@ -130,13 +127,13 @@ impl<'a> Session<'a> {
         State { formula: residual(tokens, state.formula, notes, lane), memo: self.latest }
     }
 
-    /// Decides the formula on the hull of some points, or on their whole flat.
-    pub(super) fn settle(&mut self, state: &mut State, outline: &[f64], is_hull: bool) -> Relation {
+    /// Decides the formula on all that some points span.
+    pub(super) fn settle(&mut self, state: &mut State, span: Span, points: &[f64]) -> Relation {
         let tokens = &mut self.buffers.tokens;
         let mut notes: SmallVec<[_; 8]> = smallvec![Truth::default(); tokens[state.formula].len];
         let truth = decide(&tokens[state.formula..], 1, &mut notes, &mut |atom, _| {
             let atom = &self.atoms[atom];
-            truth_on(atom, outline, self.dimension, is_hull)
+            truth_on(atom, span, points, self.dimension)
                 .map_or(Truth::default(), |holds| Truth::known(holds.into(), 1))
         });
         match (truth.holds, truth.fails) {
@@ -223,25 +220,4 @@ impl<'a> Session<'a> {
         };
         decide(&tokens[state.formula..], wanted, &mut [], &mut ask).holds
     }
-}
-
-/// An atom's one truth value on the hull or the flat of some points, if that is easy to prove.
-fn truth_on(atom: &Atom, outline: &[f64], dimension: usize, is_hull: bool) -> Option<bool> {
-    let Atom { circuit, comparison } = atom;
-    let mut points = outline.chunks_exact(dimension);
-    if is_hull && circuit.degree() == 1 {
-        let signs = points.map(|point| circuit.sign(point).ok());
-        let (least, most) = (signs.clone().min()??, signs.max()??);
-        let between = [Sign::Negative, Sign::Zero, Sign::Positive].into_iter();
-        let mut answers = between.filter(|&sign| least <= sign && sign <= most);
-        let first = comparison.admits(answers.next()?);
-        return answers.all(|sign| comparison.admits(sign) == first).then_some(first);
-    }
-    let is_clear =
-        |point| circuit.estimate(point).is_ok_and(|(v, error)| v.abs() > GRAZING * error);
-    if points.any(is_clear) {
-        return None;
-    }
-    let value = circuit.constant_on(outline.chunks_exact(dimension)).ok()??;
-    Some(comparison.admits(value.sign()))
 }
