@@ -96,6 +96,9 @@ pub(crate) struct IndexOptions {
     /// The most points in a leaf
     #[arg(long, value_name = "N", value_parser = up_to(MAX_LEAF_SIZE))]
     pub(crate) leaf_size: Option<usize>,
+    /// The parts of a node with --method polynomial: a number, or a power such as n^0.4 [default: 16]
+    #[arg(long, value_name = "R")]
+    fan_out: Option<slantwise::FanOut>,
     /// The vector instructions to use [default: the processor's best]
     #[arg(long, value_name = "SET", value_parser = instructions_parser())]
     pub(crate) simd: Option<InstructionSet>,
@@ -116,6 +119,7 @@ impl IndexOptions {
         let builder = PointIndex::builder()
             .method(self.method)
             .seed(self.seed)
+            .fan_out(self.fan_out.unwrap_or_default())
             .instructions(self.simd.unwrap_or_default());
         match self.leaf_size {
             Some(leaf_size) => builder.leaf_size(leaf_size),

@@ -24,7 +24,20 @@ pub enum Error {
     /// Tuples of points were refused.
     #[error(transparent)]
     Multilevel(#[from] crate::MultilevelError),
+    /// A polynomial partition or its fan-out was refused.
+    #[error(transparent)]
+    Partition(crate::PartitionError),
     /// A name is not that of a [`Method`].
     #[error("there is no method `{0}`; the methods are {names}", names = Method::names())]
     UnknownMethod(String),
+}
+
+impl From<crate::PartitionError> for Error {
+    /// Bad points are the same error whichever method meets them.
+    fn from(error: crate::PartitionError) -> Self {
+        match error {
+            crate::PartitionError::Tree(error) => Self::Tree(error),
+            other => Self::Partition(other),
+        }
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 
+use slantwise_polynomial::{FanOut, PolynomialTree};
 use slantwise_tree::{Chan, ChanStrict, Matousek};
 use slantwise_wang::Wang;
 
@@ -64,6 +65,7 @@ pub struct PointIndexBuilder<const D: usize> {
     method: Method,
     seed: u64,
     leaf_size: Option<usize>,
+    fan_out: FanOut,
     instructions: InstructionSet,
 }
 
@@ -82,6 +84,11 @@ impl<const D: usize> PointIndexBuilder<D> {
     /// The most points in a leaf, from 1 to [`MAX_LEAF_SIZE`](crate::MAX_LEAF_SIZE).
     pub fn leaf_size(self, leaf_size: usize) -> Self {
         Self { leaf_size: Some(leaf_size), ..self }
+    }
+
+    /// How finely [`Method::Polynomial`] divides a node. Other methods ignore it.
+    pub fn fan_out(self, fan_out: FanOut) -> Self {
+        Self { fan_out, ..self }
     }
 
     /// The vector instructions that queries use; the processor's best by default.
@@ -111,6 +118,10 @@ impl<const D: usize> PointIndexBuilder<D> {
                 Matousek::default().seed(self.seed).leaf_size(leaf_size).build(points)?
             }
             Method::Wang => Wang::default().leaf_size(leaf_size).build(points)?,
+            Method::Polynomial => {
+                let builder = PolynomialTree::default().fan_out(self.fan_out);
+                builder.seed(self.seed).leaf_size(leaf_size).build(points)?
+            }
             Method::Scan => Tree::scan(points)?,
         };
         tree.set_instructions(self.instructions);

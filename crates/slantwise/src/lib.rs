@@ -23,7 +23,7 @@ pub use slantwise_disk::{
     self as disk, DynamicIndex, Error as FileError, FileOptions, FileSummary, FileWriter,
     IndexFile, Structure,
 };
-pub use slantwise_exact::{Dyadic, Sign};
+pub use slantwise_exact::{Circuit, Dyadic, Sign};
 pub use slantwise_geometry::probe::{self, InstructionSet};
 pub use slantwise_geometry::{
     Annulus, AxisBox, Ball, Boundary, Comparison, Ellipsoid, Enclosure, Error as ShapeError,
@@ -34,6 +34,7 @@ pub use slantwise_multilevel::{
     Constraint, Cost as MultilevelCost, Error as MultilevelError, Multilevel,
     Subset as MultilevelSubset, Weighted as WeightedMultilevel,
 };
+pub use slantwise_polynomial::{Error as PartitionError, FanOut, Partition};
 pub use slantwise_tree::{
     Audit, Cell, Cost, Defect, Error as TreeError, Hierarchy, LayerAudit, MAX_LEAF_SIZE,
     MAX_POINTS, Max, Min, Semigroup, Subset, Tree, Weight, Weighted,

@@ -20,14 +20,23 @@ pub enum Method {
     Matousek,
     /// Wang's deterministic tree. It ignores the seed, and is the same on every machine.
     Wang,
+    /// The polynomial partition tree of Agarwal, Matoušek and Sharir.
+    Polynomial,
     /// No tree: every query tests every point, with the vector kernels.
     Scan,
 }
 
 impl Method {
     /// Every method.
-    pub const ALL: &[Self] =
-        &[Self::Auto, Self::Chan, Self::ChanStrict, Self::Matousek, Self::Wang, Self::Scan];
+    pub const ALL: &[Self] = &[
+        Self::Auto,
+        Self::Chan,
+        Self::ChanStrict,
+        Self::Matousek,
+        Self::Wang,
+        Self::Polynomial,
+        Self::Scan,
+    ];
 
     /// The name that [`FromStr`] reads, as on the command line.
     pub fn name(self) -> &'static str {
@@ -37,6 +46,7 @@ impl Method {
             Self::ChanStrict => "chan-strict",
             Self::Matousek => "matousek",
             Self::Wang => "wang",
+            Self::Polynomial => "polynomial",
             Self::Scan => "scan",
         }
     }
