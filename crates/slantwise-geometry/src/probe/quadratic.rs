@@ -5,10 +5,11 @@
 
 use fearless_simd::{f32x16, i16x32, prelude::*};
 
+use super::{FAN_OUT, Lanes, Leaves};
 use crate::MAX_DIMENSION;
 
 /// 2^30: the square of an offset's unit, so that small coefficients stay clear of subnormals.
-pub(crate) const UNIT: f64 = 1_073_741_824.0;
+const UNIT: f64 = 1_073_741_824.0;
 
 /// A frame coordinate is stored in units of the reciprocal of this.
 const STEPS: f64 = 32768.0;
@@ -16,7 +17,7 @@ const STEPS: f64 = 32768.0;
 /// How far a computed value can be from the true one. An offset is off by one step, which moves a
 /// linear term by `1 / STEPS` of its coefficient and a quadratic one by twice that. The at most 20
 /// roundings in `f32`, and that of a threshold within reach of a value, add under 0.05 steps.
-pub(crate) const BAND: f64 = 2.1 * UNIT / STEPS;
+const BAND: f64 = 2.1 * UNIT / STEPS;
 
 /// The number of coefficients.
 #[inline(always)]
@@ -24,10 +25,38 @@ pub(crate) const fn terms(dimension: usize) -> usize {
     dimension * (dimension + 3) / 2
 }
 
-/// What a scaled coefficient is multiplied by to suit offsets rather than frame coordinates.
+/// Scales a function on each of sixteen leaves to their offsets. After an overflow, no value passes
+/// a threshold.
+#[derive(Clone, Copy)]
+pub(crate) struct Scaling<S: Simd>(Lanes<S>);
+
+impl<S: Simd> Scaling<S> {
+    /// `spread` is at least 2^-1000, and at least the sum of the coefficients' sizes.
+    #[inline(always)]
+    pub(crate) fn new(spread: Lanes<S>) -> Self {
+        Self(spread.filled(1.0) / spread)
+    }
+
+    #[inline(always)]
+    pub(crate) fn coefficient(self, value: Lanes<S>, is_linear: bool) -> [f32; FAN_OUT] {
+        narrowed(if is_linear { value * self.0 * value.filled(STEPS) } else { value * self.0 })
+    }
+
+    /// What a computed value must be below for the true one to be below `low`, and likewise above.
+    #[inline(always)]
+    pub(crate) fn thresholds(self, low: Lanes<S>, high: Lanes<S>) -> [[f32; FAN_OUT]; 2] {
+        let (unit, band) = (low.filled(UNIT), low.filled(BAND));
+        [narrowed(low * self.0 * unit - band), narrowed(high * self.0 * unit + band)]
+    }
+}
+
 #[inline(always)]
-pub(crate) fn per_step(term: usize, dimension: usize) -> f64 {
-    if term < dimension { 1.0 / STEPS } else { 1.0 / UNIT }
+fn narrowed<S: Simd>(lanes: Lanes<S>) -> [f32; FAN_OUT] {
+    let (wide, mut narrow) = (lanes.to_array(), [0.0; FAN_OUT]);
+    for lane in 0..FAN_OUT {
+        narrow[lane] = wide[lane] as f32;
+    }
+    narrow
 }
 
 /// The offsets of 64 consecutive points in any dimension, of which a leaf's start at `skip`.
@@ -43,8 +72,16 @@ pub(crate) struct Values<S: Simd> {
     skip: usize,
 }
 
-impl Window<'_> {
-    /// Evaluates the function whose coefficients, after [`per_step`], are given by position.
+impl<'a> Window<'a> {
+    /// The whole window of one of some leaves.
+    #[inline(always)]
+    pub(crate) fn of<const D: usize>(leaves: &Leaves<'a, D>, lane: usize) -> Option<Self> {
+        let group = leaves.starts[lane % FAN_OUT] as usize / 32;
+        let [first, second] = leaves.offsets.get(group..group + 2)? else { return None };
+        Some(Self { halves: [&first.0, &second.0], skip: 0 })
+    }
+
+    /// Evaluates the function whose coefficients, after [`Scaling`], are given by position.
     #[inline(always)]
     pub(crate) fn evaluate<S: Simd>(
         self,

@@ -4,6 +4,8 @@ use slantwise_exact::Dyadic;
 
 use super::image::ROUNDING;
 use crate::Boundary;
+use crate::probe::quadratic::Scaling;
+use crate::probe::{FAN_OUT, Lanes, Simd};
 
 /// 2^-600. Beside a squared radius near 1, it covers every underflow.
 pub(super) const FLOOR: f64 = power_of_two(-600);
@@ -56,6 +58,20 @@ pub(super) struct Doubt {
 impl Doubt {
     /// Every distance is beyond it.
     pub(super) const NO_RIM: Self = Self { low: -1.0, high: -1.0 };
+
+    /// The same for a function on offsets that is within `error` of the squared distance less `height`.
+    #[inline(always)]
+    pub(super) fn thresholds<S: Simd>(
+        self,
+        scaling: Scaling<S>,
+        height: Lanes<S>,
+        error: Lanes<S>,
+    ) -> [[f32; FAN_OUT]; 2] {
+        scaling.thresholds(
+            height.filled(self.low) - height - error,
+            height.filled(self.high) - height + error,
+        )
+    }
 
     /// For distances that are scaled by `2^exponent`.
     #[inline]

@@ -5,9 +5,11 @@ use slantwise_exact::{Dyadic, Sign};
 use super::image::{Image, ROUNDING, span};
 use super::metric::{Metric, dot};
 use super::rim::{Doubt, FLOOR, Radius, Rim, power_of_two};
-use crate::probe::quadratic::{BAND, UNIT, per_step, terms};
-use crate::probe::{Children, FAN_OUT, Lanes, Leaf, Outline, Probe, Simd, Verdict, bits, low_bits};
-use crate::{Boundary, Enclosure, MAX_DIMENSION, Relation};
+use crate::probe::quadratic::{Scaling, Window};
+use crate::probe::{
+    Children, FAN_OUT, Lanes, Leaves, Outline, Probe, Sides, Simd, Verdict, bits, low_bits,
+};
+use crate::{Boundary, Relation};
 
 #[derive(Clone, Debug)]
 pub(super) struct Shell<M, const D: usize> {
@@ -89,6 +91,20 @@ impl<M: Metric<D>, const D: usize> Shell<M, D> {
         span(self.metric.map(vector), self.metric.blur([0.0; D], size), self.scale)
     }
 
+    #[inline(always)]
+    fn image<S: Simd>(&self, simd: S, children: &Children<D>) -> Image<Lanes<S>, D> {
+        let zeros = [Lanes::splat(simd, 0.0); D];
+        let mut image = Image { centre: zeros, axes: [zeros; D], slack: zeros };
+        for i in 0..D {
+            image.centre[i] = children.centre(simd, i) - Lanes::splat(simd, self.centre[i]);
+            image.slack[i] = Lanes::splat(simd, children.slack()[i]);
+            for j in 0..D {
+                image.axes[j][i] = children.axis(simd, j, i);
+            }
+        }
+        image.through(&self.metric)
+    }
+
     /// The lanes that are surely inside and surely outside, by their least and greatest distance.
     #[inline(always)]
     fn judge<S: Simd>(&self, (near, far): (Lanes<S>, Lanes<S>)) -> (u16, u16) {
@@ -102,6 +118,7 @@ impl<M: Metric<D>, const D: usize> Probe<D> for &Shell<M, D> {
     type State = ();
 
     const READS_OFFSETS: bool = true;
+    const SIFTS: bool = true;
 
     fn start(&mut self) {}
 
@@ -111,16 +128,7 @@ impl<M: Metric<D>, const D: usize> Probe<D> for &Shell<M, D> {
 
     #[inline(always)]
     fn classify<S: Simd>(&mut self, simd: S, (): (), children: &Children<D>, live: u16) -> Verdict {
-        let zeros = [Lanes::splat(simd, 0.0); D];
-        let mut image = Image { centre: zeros, axes: [zeros; D], slack: zeros };
-        for i in 0..D {
-            image.centre[i] = children.centre(simd, i) - Lanes::splat(simd, self.centre[i]);
-            image.slack[i] = Lanes::splat(simd, children.slack()[i]);
-            for j in 0..D {
-                image.axes[j][i] = children.axis(simd, j, i);
-            }
-        }
-        let image = image.through(&self.metric);
+        let image = self.image(simd, children);
         let (near, far) = span(image.centre, image.reach(), self.scale);
         let (mut inside, mut outside) = self.judge((near, far));
         let second = live & !(inside | outside) & image.slanted() & far.below(far.filled(1e100));
@@ -162,53 +170,67 @@ impl<M: Metric<D>, const D: usize> Probe<D> for &Shell<M, D> {
             inside |= u64::from(within) << (FAN_OUT * group);
             outside |= u64::from(without) << (FAN_OUT * group);
         }
-        self.resolve(inside, outside, points)
+        match low_bits(points.len()) & !(inside | outside) {
+            0 => inside & low_bits(points.len()),
+            unsure => inside & low_bits(points.len()) | self.admitted(unsure, points),
+        }
     }
 
     #[inline(always)]
-    fn select<S: Simd>(&mut self, simd: S, (): (), leaf: &Leaf<'_, D>) -> u64 {
-        let Enclosure { mut centre, axes, slack } = leaf.enclosure();
-        for i in 0..D {
-            centre[i] -= self.centre[i];
-        }
-        let image = Image { centre, axes, slack }.through(&self.metric).scaled(self.scale);
+    fn sift<S: Simd>(
+        &mut self,
+        simd: S,
+        (): (),
+        leaves: &Leaves<'_, D>,
+        mut sorted: impl FnMut(usize, Sides),
+    ) {
+        let image = self.image(simd, leaves.siblings).scaled(self.scale);
         let Image { centre, axes, .. } = &image;
-        let (mut coefficients, mut term) = ([0.0; terms(MAX_DIMENSION)], D);
+        let (height, error) = (dot(centre, centre), image.error() + Lanes::splat(simd, FLOOR));
+        // The squared distance, multiplied out in the frame coordinates.
+        let (mut slopes, mut curvatures, mut spread) = (*centre, *axes, error);
         for j in 0..D {
-            coefficients[j] = 2.0 * dot(centre, &axes[j]);
+            slopes[j] = dot(centre, &axes[j]) * error.filled(2.0);
+            spread = spread + slopes[j].abs();
             for k in j..D {
-                coefficients[term] = if k == j { 1.0 } else { 2.0 } * dot(&axes[j], &axes[k]);
+                let product = dot(&axes[j], &axes[k]);
+                curvatures[j][k] = if k == j { product } else { product + product };
+                spread = spread + curvatures[j][k].abs();
+            }
+        }
+        let scaling = Scaling::new(spread);
+        let (mut linear, mut quadratic) = ([[0.0; FAN_OUT]; D], [[[0.0; FAN_OUT]; D]; D]);
+        let mut term = 0;
+        for j in 0..D {
+            linear[j] = scaling.coefficient(slopes[j], true);
+            for k in j..D {
+                quadratic.as_flattened_mut()[term] = scaling.coefficient(curvatures[j][k], false);
                 term += 1;
             }
         }
-        let (height, error) = (dot(centre, centre), image.error() + FLOOR);
-        let mut spread = error;
-        for coefficient in &coefficients[..terms(D)] {
-            spread += coefficient.abs();
-        }
-        let unit = UNIT / spread;
-        let scaled = |term: usize| (coefficients[term] * (unit * per_step(term, D))) as f32;
-        let values = leaf.window().evaluate(simd, D, scaled);
-        let low = |doubt: Doubt| ((doubt.low - height - error) * unit - BAND) as f32;
-        let high = |doubt: Doubt| ((doubt.high - height + error) * unit + BAND) as f32;
-        let mut inside = values.below(simd, low(self.outer_doubt));
-        let mut outside = values.above(simd, high(self.outer_doubt));
-        if self.inner.is_some() {
-            inside &= values.above(simd, high(self.inner_doubt));
-            outside |= values.below(simd, low(self.inner_doubt));
-        }
-        self.resolve(inside, outside, leaf.points())
-    }
-}
-
-impl<M: Metric<D>, const D: usize> Shell<M, D> {
-    /// The points inside, given what a filter was sure of.
-    #[inline(always)]
-    fn resolve(&self, inside: u64, outside: u64, points: &[[f64; D]]) -> u64 {
-        let live = low_bits(points.len());
-        match live & !(inside | outside) {
-            0 => live & inside,
-            unsure => live & inside | self.admitted(unsure, points),
+        let outer = self.outer_doubt.thresholds(scaling, height, error);
+        // Not a closure, which might lose the vector instructions.
+        #[allow(clippy::manual_map)]
+        let inner = match self.inner {
+            Some(_) => Some(self.inner_doubt.thresholds(scaling, height, error)),
+            None => None,
+        };
+        for lane in bits(leaves.lanes) {
+            let (at, mut sides) = (lane % FAN_OUT, Sides { negative: 0, positive: 0 });
+            if let Some(window) = Window::of(leaves, lane) {
+                let coefficient = |term: usize| match term.checked_sub(D) {
+                    None => linear[term][at],
+                    Some(term) => quadratic.as_flattened()[term][at],
+                };
+                let values = window.evaluate(simd, D, coefficient);
+                sides.negative = values.below(simd, outer[0][at]);
+                sides.positive = values.above(simd, outer[1][at]);
+                if let Some(inner) = &inner {
+                    sides.negative &= values.above(simd, inner[1][at]);
+                    sides.positive |= values.below(simd, inner[0][at]);
+                }
+            }
+            sorted(lane, sides);
         }
     }
 }

@@ -12,7 +12,7 @@ use slantwise_exact::Gate;
 
 use super::interval::{Column, sum_rounding, weight};
 use crate::enclosure::{ROUNDOFF, UNDERFLOW};
-use crate::probe::quadratic::{BAND, UNIT, Window, per_step, terms};
+use crate::probe::quadratic::{Scaling, Window, terms};
 use crate::probe::{Columns, FAN_OUT, Kernel, Lanes, Sides, Simd};
 
 /// A product's coefficient takes 4 roundings. Its remainder, at most twice the product of the
@@ -208,23 +208,12 @@ fn draw<S: Simd>(
     error: Lanes<S>,
     sketch: &mut Sketch,
 ) {
-    let (scale, terms) = (error.filled(1.0) / (spread + error), terms(dimension));
+    let (scaling, terms) = (Scaling::new(spread + error), terms(dimension));
     for term in 0..terms {
-        let unit = scale.filled(UNIT * per_step(term, dimension));
-        sketch[term] = narrowed(model[1 + term].get(simd) * scale * unit);
+        sketch[term] = scaling.coefficient(model[1 + term].get(simd), term < dimension);
     }
-    let (zero, unit, band) = (-model[0].get(simd), scale.filled(UNIT), scale.filled(BAND));
-    sketch[terms] = narrowed((zero - error) * scale * unit - band);
-    sketch[terms + 1] = narrowed((zero + error) * scale * unit + band);
-}
-
-#[inline(always)]
-fn narrowed<S: Simd>(lanes: Lanes<S>) -> [f32; FAN_OUT] {
-    let (wide, mut narrow) = (lanes.to_array(), [0.0; FAN_OUT]);
-    for lane in 0..FAN_OUT {
-        narrow[lane] = wide[lane] as f32;
-    }
-    narrow
+    let zero = -model[0].get(simd);
+    [sketch[terms], sketch[terms + 1]] = scaling.thresholds(zero - error, zero + error);
 }
 
 /// Sorts a leaf's points by the sketch in its lane.
