@@ -96,13 +96,12 @@ fn is_grouped(groups: &[&str]) -> bool {
 
 /// Reads a finite number, and returns it with its plain spelling. An unknown `mark` is settled by
 /// the first number that depends on it; `1.234` settles it as a point, and `1,234` is refused.
-#[inline]
+#[inline(always)]
 pub(crate) fn parse<'a>(text: &'a str, mark: &mut Option<Decimal>) -> Result<(f64, Cow<'a, str>)> {
     if *mark != Some(Decimal::Comma)
-        && let Ok(value) = text.parse::<f64>()
-        && value.is_finite()
+        && let Some(value) = parse_short(text).or_else(|| text.parse().ok().filter(|value: &f64| value.is_finite()))
     {
-        if mark.is_none() && text.contains('.') {
+        if mark.is_none() && text.bytes().any(|byte| byte == b'.') {
             *mark = Some(Decimal::Point);
         }
         return Ok((value, Cow::Borrowed(text)));
@@ -110,6 +109,29 @@ pub(crate) fn parse<'a>(text: &'a str, mark: &mut Option<Decimal>) -> Result<(f6
     parse_unusual(text, mark)
 }
 
+/// Up to 15 digits with at most one point. The digits and the power of ten are both exact floats,
+/// so their quotient is rounded once, correctly.
+#[inline]
+fn parse_short(text: &str) -> Option<f64> {
+    const POWERS: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let negative = text.starts_with('-');
+    let bytes = &text.as_bytes()[usize::from(negative)..];
+    if bytes.len() > POWERS.len() || !bytes.last()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut digits, mut places) = (0, 0);
+    for (at, &byte) in bytes.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
+            b'.' if places == 0 => places = bytes.len() - 1 - at,
+            _ => return None,
+        }
+    }
+    let magnitude = digits as f64 / POWERS[places];
+    Some(if negative { -magnitude } else { magnitude })
+}
+
+#[cold]
 fn parse_unusual<'a>(text: &'a str, mark: &mut Option<Decimal>) -> Result<(f64, Cow<'a, str>)> {
     if mark.is_none() {
         match Reading::of(text) {

@@ -102,7 +102,7 @@ fn legend(out: &mut String, panel: &Panel) -> Result<f64, fmt::Error> {
             y + 5.0,
             escape(label, room)
         )?;
-        x += needed + 2.0;
+        x += needed + 8.0;
     }
     Ok(line + 1.0)
 }

@@ -66,12 +66,14 @@ fn split_unquoted(line: &str, delimiter: u8, record: &mut Record) -> bool {
         spans.push((offset, offset + field.len()));
         start = end + 1;
     };
-    for at in memchr::memchr2_iter(delimiter, b'"', line.as_bytes()).take(limits::FIELDS) {
-        if line.as_bytes()[at] == b'"' {
+    // Fields are too short for a vector search to pay.
+    for (at, byte) in line.bytes().enumerate() {
+        if byte == delimiter && record.spans.len() < limits::FIELDS {
+            push(at, &mut record.spans);
+        } else if byte == b'"' {
             record.spans.clear();
             return false;
         }
-        push(at, &mut record.spans);
     }
     push(line.len(), &mut record.spans);
     record.text.push_str(line);

@@ -235,6 +235,18 @@ fn query_points_meet_the_data_axis_by_axis() {
 }
 
 #[test]
+fn short_decimals_are_the_nearest_doubles() {
+    let spell = |at: u64| {
+        let mut digits = (at.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (at % 61)).to_string();
+        digits.insert(at as usize % 23 % (digits.len() + 1), '.');
+        format!("{}{}", ["", "-"][at as usize % 2], digits.trim_end_matches('.'))
+    };
+    let texts: Vec<String> = (0..20_000).map(spell).collect();
+    let read = points(format!("x\n{}", texts.join("\n"))).unwrap();
+    assert_eq!(read, texts.iter().map(|text| text.parse().unwrap()).collect::<Vec<f64>>());
+}
+
+#[test]
 fn chunks_and_lines_are_right_across_blocks() {
     let rows: String = (0..60_000).map(|row| format!("é{row},{row},0.5\r\n")).collect();
     let mut table =
