@@ -99,7 +99,8 @@ fn is_grouped(groups: &[&str]) -> bool {
 #[inline(always)]
 pub(crate) fn parse<'a>(text: &'a str, mark: &mut Option<Decimal>) -> Result<(f64, Cow<'a, str>)> {
     if *mark != Some(Decimal::Comma)
-        && let Some(value) = parse_short(text).or_else(|| text.parse().ok().filter(|value: &f64| value.is_finite()))
+        && let Some(value) =
+            parse_short(text).or_else(|| text.parse().ok().filter(|value: &f64| value.is_finite()))
     {
         if mark.is_none() && text.bytes().any(|byte| byte == b'.') {
             *mark = Some(Decimal::Point);
@@ -113,7 +114,8 @@ pub(crate) fn parse<'a>(text: &'a str, mark: &mut Option<Decimal>) -> Result<(f6
 /// so their quotient is rounded once, correctly.
 #[inline]
 fn parse_short(text: &str) -> Option<f64> {
-    const POWERS: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let negative = text.starts_with('-');
     let bytes = &text.as_bytes()[usize::from(negative)..];
     if bytes.len() > POWERS.len() || !bytes.last()?.is_ascii_digit() {

@@ -37,3 +37,26 @@ fn a_cutting_keeps_its_promise() {
         picture.split("most lines: ").nth(1).and_then(|rest| rest.split('<').next()?.parse().ok());
     assert!(counts(&picture, "lines") == [30] && (1..=6).contains(&most.unwrap()), "{most:?}");
 }
+
+#[test]
+fn a_line_crosses_few_edges_of_the_spanning_tree() {
+    let folder = Folder::with_samples();
+    let picture = folder.run("plot places.csv --spanning-tree --where lat-0.5*lon>40.1");
+    assert!(
+        picture.contains("of 1999 edges") && (1..200).contains(&counts(&picture, "crossed")[0])
+    );
+    assert!(folder.run("plot places.csv --triangulation").contains("Steiner triangulation"));
+    folder.refuses(2, "plot places.csv --spanning-tree --triangulation", &["cannot be used with"]);
+}
+
+#[test]
+fn rays_hit_or_miss() {
+    let folder = Folder::with(&[
+        ("walls.wkt", "LINESTRING (0 0, 4 0, 4 4)"),
+        ("rays.csv", "x,y,dx,dy\n1,1,1,0\n1,1,0,-1\n1,1,-1,1\n"),
+        ("still.csv", "x,y,dx,dy\n1,1,0,0\n"),
+    ]);
+    let picture = folder.run("plot walls.wkt --rays rays.csv");
+    assert_eq!(["segments", "hits", "missed"].map(|word| counts(&picture, word)), [[2], [2], [1]]);
+    folder.refuses(1, "plot walls.wkt --rays still.csv", &["still.csv, line 2", "direction"]);
+}

@@ -85,7 +85,7 @@ impl Scene<'_> {
         ] {
             panel.draw(Mark::Cells(&outlines), style, &format!("{} {word}", outlines.len()));
         }
-        self.draw_ranges(&mut panel);
+        draw_ranges(&mut panel, self.queries, self.ranges);
         panel
     }
 
@@ -98,37 +98,35 @@ impl Scene<'_> {
             .find(|relation| relations.contains(relation))
             .unwrap_or(Relation::Outside)
     }
+}
 
-    fn draw_ranges(&self, panel: &mut Panel) {
-        let mut label = match &self.queries.queries[..] {
-            [only] => if let Shape::Expression(expression) = &only.shape {
-                expression.text()
-            } else {
-                "range"
-            }
-            .to_owned(),
-            all => format!("{} ranges", all.len()),
-        };
-        for (query, range) in self.queries.queries.iter().zip(self.ranges) {
-            let label = std::mem::take(&mut label);
-            let halfspaces = match (&query.shape, range) {
-                (Shape::Polygons(parts), _) => {
-                    panel.draw(Mark::Polygons(parts), Style::Range, &label);
-                    continue;
-                }
-                (_, AnyRange::Region(Region::Halfspace(halfspace))) => {
-                    std::slice::from_ref(halfspace)
-                }
-                (_, AnyRange::Region(Region::Polytope(polytope))) => polytope.halfspaces(),
-                _ => {
-                    panel.draw(Mark::Set(&|point| range.contains(&point)), Style::Range, &label);
-                    continue;
-                }
-            };
-            let halfplanes: Vec<_> =
-                halfspaces.iter().map(|halfspace| halfspace.hyperplane().rounded()).collect();
-            panel.draw(Mark::Halfplanes(&halfplanes), Style::Range, &label);
+pub(super) fn draw_ranges(panel: &mut Panel, queries: &Queries, ranges: &[AnyRange<2, Polygon>]) {
+    let mut label = match &queries.queries[..] {
+        [only] => if let Shape::Expression(expression) = &only.shape {
+            expression.text()
+        } else {
+            "range"
         }
+        .to_owned(),
+        all => format!("{} ranges", all.len()),
+    };
+    for (query, range) in queries.queries.iter().zip(ranges) {
+        let label = std::mem::take(&mut label);
+        let halfspaces = match (&query.shape, range) {
+            (Shape::Polygons(parts), _) => {
+                panel.draw(Mark::Polygons(parts), Style::Range, &label);
+                continue;
+            }
+            (_, AnyRange::Region(Region::Halfspace(halfspace))) => std::slice::from_ref(halfspace),
+            (_, AnyRange::Region(Region::Polytope(polytope))) => polytope.halfspaces(),
+            _ => {
+                panel.draw(Mark::Set(&|point| range.contains(&point)), Style::Range, &label);
+                continue;
+            }
+        };
+        let halfplanes: Vec<_> =
+            halfspaces.iter().map(|halfspace| halfspace.hyperplane().rounded()).collect();
+        panel.draw(Mark::Halfplanes(&halfplanes), Style::Range, &label);
     }
 }
 

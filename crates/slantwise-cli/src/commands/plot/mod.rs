@@ -3,10 +3,11 @@
 mod cells;
 mod cutting;
 mod kd;
+mod shapes;
 
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use slantwise_io::svg::{Mark, Panel, Style, render};
 
 use crate::data::{Needs, Points};
@@ -19,6 +20,7 @@ use crate::output::Output;
 #[command(
     after_help = "Example:\n  slantwise plot places.csv --where 'lat - 0.5*lon > 40' --compare-kd -o cells.svg"
 )]
+#[command(group = ArgGroup::new("subject").conflicts_with_all(["layer", "compare_kd", "leaf_size", "stats"]))]
 pub(crate) struct Plot {
     /// The points: a table, GeoJSON or WKT; - is standard input
     data: PathBuf,
@@ -32,11 +34,20 @@ pub(crate) struct Plot {
     #[arg(long)]
     compare_kd: bool,
     /// Draw a (1/R)-cutting of random lines through pairs of the points instead
-    #[arg(long, value_name = "R", value_parser = up_to(64), conflicts_with_all = ["ranges", "layer", "compare_kd", "stats"])]
+    #[arg(long, value_name = "R", value_parser = up_to(64), group = "subject", conflicts_with = "ranges")]
     cutting: Option<usize>,
     /// How many lines to cut
     #[arg(long, value_name = "N", default_value = "40", value_parser = up_to(10_000), requires = "cutting")]
     lines: usize,
+    /// Draw the spanning tree instead, and the edges that a range crosses
+    #[arg(long, group = "subject")]
+    spanning_tree: bool,
+    /// Draw the Steiner triangulation instead
+    #[arg(long, group = "subject", conflicts_with = "ranges")]
+    triangulation: bool,
+    /// Read DATA as segments, and draw where these rays (x,y,dx,dy) first hit them
+    #[arg(long, value_name = "FILE", group = "subject", conflicts_with = "ranges")]
+    rays: Option<PathBuf>,
     #[command(flatten)]
     ranges: RangeOptions,
     #[command(flatten)]
@@ -55,14 +66,26 @@ impl Plot {
             )));
         }
         let inputs: Vec<&Path> =
-            [Some(&*self.data), self.ranges.queries.as_deref()].into_iter().flatten().collect();
+            [Some(&*self.data), self.ranges.queries.as_deref(), self.rays.as_deref()]
+                .into_iter()
+                .flatten()
+                .collect();
         let output = Output::new(self.output.as_deref(), &inputs)?;
         self.index.start_threads()?;
+        if let Some(rays) = &self.rays {
+            return output.text(render(&[shapes::rays(&self, rays)?]));
+        }
         let queries = self.ranges.read(&self.input, None)?;
         let needs = Needs { queries: Some(&queries), planar: true, ..Needs::default() };
         let points = Points::read(&self.data, &self.input, needs)?;
         if let Some(r) = self.cutting {
             return output.text(render(&[cutting::draw(&self, &points, r)?]));
+        }
+        if self.spanning_tree {
+            return output.text(render(&[shapes::spanning_tree(&self, &points, &queries)?]));
+        }
+        if self.triangulation {
+            return output.text(render(&[shapes::triangulation(&self, &points)?]));
         }
         let (panels, stats) = cells::draw(&self, &points, &queries)?;
         output.text(render(&panels))?;
