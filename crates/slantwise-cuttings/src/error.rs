@@ -57,6 +57,9 @@ pub enum Error {
     /// A line is vertical, so it is neither above nor below another.
     #[error("line {0} is vertical")]
     Vertical(usize),
+    /// The apex of a shallow cutting is not strictly on the negative side of a hyperplane.
+    #[error("the apex is not strictly on the negative side of hyperplane {0}")]
+    ApexNotBelow(usize),
     /// A position names no point, hyperplane or level.
     #[error("there is no {kind} {position}")]
     NoSuch {

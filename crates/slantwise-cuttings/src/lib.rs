@@ -13,6 +13,7 @@ mod level;
 mod partition;
 mod refine;
 mod scene;
+mod shallow;
 pub mod test_set;
 
 pub use arrangement::{Arrangement, Face};
@@ -24,5 +25,6 @@ pub use level::{Level, MAX_LEVEL_LINES};
 pub use partition::{MAX_CLASSES, SimplicialPartition};
 pub use refine::{Construction, MAX_CELLS, MAX_R};
 pub use scene::Scene;
+pub use shallow::{ShallowCutting, ShallowCuttingBuilder};
 pub use slantwise_exact::Sign;
 pub use slantwise_geometry::Hyperplane;

@@ -3,11 +3,14 @@
 //! If all the points lie in a flat of dimension `k`, the hyperplanes pass through `k` points and run along fixed axes that
 //! leave the flat, so they still separate the points. Points that all coincide need no hyperplane and get none.
 
+mod shallow;
+
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+pub use shallow::shallow;
 use slantwise_exact::affine_basis;
 use slantwise_geometry::Hyperplane;
 

@@ -111,6 +111,21 @@ impl Polytope {
 
     /// The canonical (bottom-vertex) triangulation, as positions in `vertices`. `None` if it has more than `most` simplices.
     pub(crate) fn triangulation(&self, most: usize) -> Option<Vec<Vec<usize>>> {
+        self.pull_in_order(&self.bottom_up(), most)
+    }
+
+    /// As `triangulation`, but every simplex has this vertex of the polytope.
+    pub(crate) fn triangulation_from(
+        &self,
+        apex: &Arc<Form>,
+        most: usize,
+    ) -> Option<Vec<Vec<usize>>> {
+        let mut order = self.bottom_up();
+        order.sort_by_key(|&k| !Arc::ptr_eq(&self.corners[k].vertex, apex));
+        self.pull_in_order(&order, most)
+    }
+
+    fn bottom_up(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.corners.len()).collect();
         if order.len() > self.dimension + 1 {
             let scales: Vec<IBig> =
@@ -121,8 +136,12 @@ impl Polytope {
             };
             order.sort_by(|&a, &b| scaled(a, b).cmp(scaled(b, a)));
         }
+        order
+    }
+
+    fn pull_in_order(&self, order: &[usize], most: usize) -> Option<Vec<Vec<usize>>> {
         let mut simplices = Vec::new();
-        self.pull(&order, &mut Vec::new(), &mut simplices, most)?;
+        self.pull(order, &mut Vec::new(), &mut simplices, most)?;
         Some(simplices)
     }
 

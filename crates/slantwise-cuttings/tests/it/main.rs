@@ -6,6 +6,7 @@ mod cutting;
 mod level;
 mod partition;
 mod scene;
+mod shallow;
 mod test_set;
 
 use slantwise_cuttings::{Hyperplane, Sign, Vertex};
