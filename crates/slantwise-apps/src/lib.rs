@@ -17,3 +17,4 @@ pub use segments::{Hit, Ray, SegmentIndex, SegmentQuery};
 pub use simplices::{InclusionIndex, StabbingIndex};
 pub use slantwise_multilevel::{Cost, Partitioner, chan};
 pub use spanning::{Sample, SpanningTree, Triangulation};
+pub mod tradeoff;

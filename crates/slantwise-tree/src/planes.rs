@@ -23,7 +23,7 @@ pub(crate) fn dot<const D: usize>(a: &[f64; D], b: &[f64; D]) -> f64 {
 }
 
 /// Removes from a vector its parts along orthonormal vectors; twice, as once leaves rounding.
-fn reject<const D: usize>(mut vector: [f64; D], basis: &[[f64; D]]) -> [f64; D] {
+pub(crate) fn reject<const D: usize>(mut vector: [f64; D], basis: &[[f64; D]]) -> [f64; D] {
     for unit in basis.iter().chain(basis) {
         let along = dot(&vector, unit);
         vector = from_fn(|i| vector[i] - along * unit[i]);

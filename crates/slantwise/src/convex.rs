@@ -80,7 +80,7 @@ impl<const D: usize> PointIndexBuilder<D> {
         convex::extreme_points(&T::convert(points)?, &|points| self.build_tree(points))
     }
 
-    fn build_tree(&self, points: &[[f64; D]]) -> Result<Tree<D>, Error> {
+    pub(crate) fn build_tree(&self, points: &[[f64; D]]) -> Result<Tree<D>, Error> {
         self.build(points).map(PointIndex::into_tree)
     }
 }

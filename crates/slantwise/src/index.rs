@@ -122,6 +122,10 @@ impl<const D: usize> PointIndexBuilder<D> {
                 let builder = PolynomialTree::default().fan_out(self.fan_out);
                 builder.seed(self.seed).leaf_size(leaf_size).build(points)?
             }
+            Method::Shallow => slantwise_tree::Shallow::default()
+                .seed(self.seed)
+                .leaf_size(leaf_size)
+                .build(points)?,
             Method::Scan => Tree::scan(points)?,
         };
         tree.set_instructions(self.instructions);

@@ -7,6 +7,7 @@ mod coordinate;
 mod error;
 mod index;
 mod method;
+mod tradeoff;
 
 pub use builder::Builder;
 pub use convex::extreme_points;
@@ -14,7 +15,11 @@ pub use coordinate::Coordinate;
 pub use error::Error;
 pub use index::{PointIndex, PointIndexBuilder};
 pub use method::Method;
-pub use slantwise_apps::convex::{Error as ConvexError, Exit, Neighbour, PolytopeIndex, Solution};
+pub use slantwise_apps::convex::{
+    Error as ConvexError, Exit, Neighbour, PolytopeIndex, Solution,
+    extreme_points as extreme_points_with,
+};
+pub use slantwise_apps::tradeoff::{Purpose, TradeOffIndex};
 pub use slantwise_apps::{
     Error as ApplicationError, Hit, InclusionIndex, Layout, Ray, Sample, SegmentIndex,
     SegmentQuery, SpanningTree, StabbingIndex, Triangulation,

@@ -22,6 +22,9 @@ pub enum Method {
     Wang,
     /// The polynomial partition tree of Agarwal, Matoušek and Sharir.
     Polynomial,
+    /// Chan's shallow partition tree, for halfspaces that hold few points: emptiness, small reports,
+    /// extreme points and polytopes. It promises nothing for other ranges but their answers.
+    Shallow,
     /// No tree: every query tests every point, with the vector kernels.
     Scan,
 }
@@ -34,6 +37,7 @@ impl Method {
         Self::ChanStrict,
         Self::Matousek,
         Self::Wang,
+        Self::Shallow,
         Self::Polynomial,
         Self::Scan,
     ];
@@ -47,6 +51,7 @@ impl Method {
             Self::Matousek => "matousek",
             Self::Wang => "wang",
             Self::Polynomial => "polynomial",
+            Self::Shallow => "shallow",
             Self::Scan => "scan",
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops;
 
-use slantwise_geometry::probe::{Children, FAN_OUT, Kernel, Lanes, Simd, bits};
+use slantwise_geometry::probe::{Children, FAN_OUT, Kernel, Lanes, Simd, bits, prefetch};
 use slantwise_tree::{Cell, Cost, Tree};
 use smallvec::SmallVec;
 
@@ -11,6 +11,9 @@ pub(super) const RUN: usize = 4 * FAN_OUT;
 
 /// A search for the points with the least keys.
 pub(super) trait Guide<const D: usize> {
+    /// Whether the next best leaf is usually wanted too, so that it is worth fetching early.
+    const LOOKS_AHEAD: bool = false;
+
     /// For each child, a number that no key of its points is below.
     fn bounds<S: Simd>(&self, simd: S, children: &Children<D>) -> Lanes<S>;
 
@@ -78,9 +81,18 @@ impl<const D: usize, G: Guide<D>> Kernel for Descent<'_, D, G> {
             };
             family.unvisited &= !(1 << lane);
             if guide.enter(cell) {
-                below = cell.child_enclosures().zip(cell.children().next());
+                below = cell
+                    .child_enclosures()
+                    .inspect(|&all| prefetch(all))
+                    .zip(cell.children().next());
                 if below.is_none() {
                     leaf = cell.positions();
+                    if G::LOOKS_AHEAD {
+                        let next = family.first.sibling(least(bounds, family.unvisited));
+                        for cell in [cell].into_iter().chain(next) {
+                            prefetch(&cell.points()[..cell.points().len().min(RUN)]);
+                        }
+                    }
                 }
             }
         }

@@ -49,7 +49,7 @@ pub(super) enum Goal {
     All,
     /// All that may be the highest.
     Highest,
-    /// As `Highest`, but only up to the first leaf with a point that is surely above the floor.
+    /// As `Highest`, but content with a point that is half as far above the floor as the highest.
     High,
 }
 
@@ -100,7 +100,15 @@ impl<const D: usize> Heights for Tree<D> {
         let direction = from_fn(|i| ascent.direction.get(i).copied().unwrap_or(0.0));
         // The second term covers a component that underflowed, and keeps products normal.
         let weights = direction.map(|value| value.abs() + power_of_two(-600));
-        let mut climb = Climb { tree: self, ascent, direction, weights, hits: Vec::new() };
+        let mut climb = Climb {
+            tree: self,
+            ascent,
+            direction,
+            weights,
+            hits: Vec::new(),
+            base: ascent.floor,
+            worthwhile: ascent.floor,
+        };
         descend(self, &mut climb, cost);
         climb.hits.retain(|hit| hit.most >= climb.ascent.floor);
         climb.hits
@@ -122,6 +130,10 @@ struct Climb<'a, const D: usize> {
     direction: [f64; D],
     weights: [f64; D],
     hits: Vec<Hit>,
+    /// The floor that the search began with.
+    base: f64,
+    /// Cells that stay below this are not entered.
+    worthwhile: f64,
 }
 
 impl<const D: usize> Guide<D> for Climb<'_, D> {
@@ -147,7 +159,7 @@ impl<const D: usize> Guide<D> for Climb<'_, D> {
 
     #[inline(always)]
     fn limit(&self) -> f64 {
-        -self.ascent.floor
+        -self.worthwhile
     }
 
     #[inline(always)]
@@ -178,6 +190,10 @@ impl<const D: usize> Guide<D> for Climb<'_, D> {
                 }
             }
         }
-        self.ascent.goal != Goal::High || self.ascent.floor == floor
+        if self.ascent.floor > floor {
+            let Ascent { floor, goal, .. } = self.ascent;
+            self.worthwhile = if goal == Goal::High { floor + (floor - self.base) } else { floor };
+        }
+        true
     }
 }

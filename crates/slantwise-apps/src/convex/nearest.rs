@@ -276,6 +276,8 @@ impl<const D: usize> Ball<'_, D> {
 }
 
 impl<const D: usize> Guide<D> for Ball<'_, D> {
+    const LOOKS_AHEAD: bool = true;
+
     /// Rounding is monotonic, and these are the steps that give a point's square.
     #[inline(always)]
     fn bounds<S: Simd>(&self, simd: S, children: &Children<D>) -> Lanes<S> {

@@ -4,3 +4,4 @@ mod convex;
 mod segments;
 mod simplices;
 mod spanning;
+mod tradeoff;

@@ -14,6 +14,7 @@ use slantwise_geometry::Enclosure;
 use crate::error::check_leaf_size;
 use crate::pack::pack;
 use crate::{Error, Hierarchy, Tree, check_points, parallel};
+pub(crate) use region::first_half;
 use region::{Item, Region};
 use test_set::TestSet;
 

@@ -114,7 +114,7 @@ impl<'a, const D: usize> Region<'a, D> {
 
 /// The size of the first part of a cut: about half, and a whole number of the largest full subtrees
 /// that fit, so that leaves and nodes come out full.
-fn first_half(points: usize, leaf_size: usize) -> usize {
+pub(crate) fn first_half(points: usize, leaf_size: usize) -> usize {
     let leaves = points.div_ceil(leaf_size);
     let subtree = FAN_OUT.pow((leaves - 1).ilog(FAN_OUT));
     leaves.div_ceil(subtree) / 2 * subtree * leaf_size

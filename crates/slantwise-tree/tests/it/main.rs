@@ -4,5 +4,6 @@ mod adapter;
 mod chan;
 mod engine;
 mod polygons;
+mod shallow;
 mod simplicial;
 mod weights;
