@@ -1,6 +1,7 @@
 //! The commands, a module for each family.
 
 mod completions;
+mod convex;
 mod inspect;
 mod plot;
 mod ranges;
@@ -15,6 +16,9 @@ pub(crate) enum Command {
     Sum(ranges::Sum),
     Report(ranges::Report),
     Any(ranges::Any),
+    Nearest(convex::Nearest),
+    Extremes(convex::Extremes),
+    Polytope(convex::Polytope),
     Inspect(inspect::Inspect),
     Plot(plot::Plot),
     Completions(completions::Completions),
@@ -27,6 +31,9 @@ impl Command {
             Self::Sum(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Any(command) => command.run(),
+            Self::Nearest(command) => command.run(),
+            Self::Extremes(command) => command.run(),
+            Self::Polytope(command) => command.run(),
             Self::Inspect(command) => command.run(),
             Self::Plot(command) => command.run(),
             Self::Completions(command) => command.run(),

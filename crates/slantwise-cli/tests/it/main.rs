@@ -1,5 +1,6 @@
 //! Drives the built binary. Add a module for each family of commands.
 
+mod convex;
 mod everywhere;
 mod plot;
 mod ranges;

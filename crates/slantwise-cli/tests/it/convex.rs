@@ -1,0 +1,63 @@
+//! `nearest`, `extremes` and `polytope`.
+
+use crate::Folder;
+
+const POINTS: &str = "name,x,y\na,3,4\nb,1,1\nbad,,\nc,5,0\nd,0,0\ne,3,4\n";
+const TRIANGLE: &str = "a1,a2,b\n-1,0,0\n0,-1,0\n1,2,4\n";
+
+#[test]
+fn nearest_breaks_ties_by_row_and_keeps_the_numbers_of_rows() {
+    let folder = Folder::with(&[("p.csv", POINTS), ("q.csv", "y,x\n0,0\n0,6\n")]);
+    let line = "nearest p.csv --queries q.csv --skip-invalid";
+    assert_eq!(
+        folder.run(&format!("{line} -k 2 --select name")),
+        "query,row,distance,name\n0,4,0,d\n0,1,1.4142135623730951,b\n1,3,1,c\n1,0,5,a\n"
+    );
+    assert_eq!(folder.run(&format!("{line} -k 99 --method shallow")).lines().count(), 11);
+    assert_eq!(folder.stats(line)["queries"], 2);
+    folder.refuses(2, &format!("{line} -k 0"), &["limit"]);
+}
+
+#[test]
+fn extremes_lists_the_first_of_equal_vertices() {
+    let folder = Folder::with(&[("p.csv", POINTS), ("none.csv", "x,y\n")]);
+    assert_eq!(
+        folder.run("extremes p.csv --skip-invalid --select name"),
+        "row,name\n0,a\n3,c\n4,d\n"
+    );
+    assert_eq!(folder.run("extremes p.csv --skip-invalid --columns y"), "row\n0\n3\n");
+    assert_eq!(folder.run("extremes none.csv"), "row\n");
+    assert_eq!(folder.stats("extremes p.csv --skip-invalid --method scan")["method"], "scan");
+    folder.refuses(1, "extremes p.csv", &["p.csv", "line 4"]);
+}
+
+#[test]
+fn programs_are_optimal_unbounded_or_infeasible() {
+    let folder = Folder::with(&[
+        ("triangle.csv", TRIANGLE),
+        ("wedge.csv", "a1,a2,b\n1,1,2\n1,-1,0\n"),
+        ("empty.csv", "a1,a2,b\n1,0,0\n-1,0,-1\n"),
+        ("q.csv", "x,y\n2,1\n0,3\n"),
+    ]);
+    let maximize = |data| folder.run(&format!("polytope maximize {data}.csv --queries q.csv"));
+    let header = "query,status,value,x1,x2\n";
+    assert_eq!(maximize("triangle"), format!("{header}0,optimal,8,4,0\n1,optimal,6,0,2\n"));
+    assert_eq!(maximize("wedge"), format!("{header}0,optimal,3,1,1\n1,unbounded,,,\n"));
+    assert_eq!(maximize("empty"), format!("{header}0,infeasible,,,\n1,infeasible,,,\n"));
+    let contains = "polytope contains triangle.csv --queries q.csv";
+    assert_eq!(folder.run(contains), "query,contains\n0,true\n1,false\n");
+    assert_eq!(folder.stats(contains)["points"], 3);
+}
+
+#[test]
+fn a_ray_must_start_inside() {
+    let folder = Folder::with(&[
+        ("triangle.csv", TRIANGLE),
+        ("rays.csv", "x,y,dx,dy\n0,0,1,0.5\n1,1,-1,-1\n1,1,0,0\n"),
+        ("outside.csv", "x,y,dx,dy\n0,0,1,1\n9,9,1,1\n"),
+    ]);
+    let shoot = "polytope shoot triangle.csv --queries";
+    assert_eq!(folder.run(&format!("{shoot} rays.csv")), "query,row,t\n0,2,2\n1,0,1\n2,,\n");
+    folder.refuses(1, &format!("{shoot} outside.csv"), &["outside.csv", "line 3", "row 2"]);
+    folder.refuses(1, &format!("{shoot} triangle.csv"), &["4 columns"]);
+}
