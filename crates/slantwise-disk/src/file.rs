@@ -1,6 +1,7 @@
 //! An open index file.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::{fmt, ops};
 
 use slantwise_geometry::Range;
@@ -13,7 +14,7 @@ use crate::error::Result;
 use crate::read::{Gather, Snapshot, Trace, verify};
 use crate::records::Records;
 use crate::write::{self, Update};
-use crate::{Error, FileOptions, FileSummary, FileWriter, Sum, Weights, parallel};
+use crate::{Error, FileOptions, FileSummary, FileWriter, Sum, Weights, parallel, shortcut};
 
 /// A kind of query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -59,11 +60,12 @@ pub struct Contents<const D: usize> {
 /// It shows the state that the file had when it was opened, whatever other writers do, until its
 /// own next update or [`refresh`](Self::refresh). A block is checked when it is first read, so any
 /// query may fail with [`Error::Damaged`]. While it is open, no other program may truncate the file
-/// or overwrite it in place; replacing or deleting it is safe.
+/// or overwrite it in place; replacing or deleting it is safe. A clone shares the mapping.
 ///
 /// An update is atomic, and durable once it returns. It waits for any other writer of the file.
+#[derive(Clone)]
 pub struct IndexFile<const D: usize> {
-    snapshot: Snapshot,
+    pub(crate) snapshot: Arc<Snapshot>,
     instructions: InstructionSet,
 }
 
@@ -77,7 +79,7 @@ impl<const D: usize> IndexFile<D> {
     }
 
     pub(crate) fn of(snapshot: Snapshot) -> Self {
-        Self { snapshot, instructions: InstructionSet::best() }
+        Self { snapshot: Arc::new(snapshot), instructions: InstructionSet::best() }
     }
 
     /// Indexes points in a new file, which atomically replaces any at that path. Their rows are their
@@ -136,9 +138,9 @@ impl<const D: usize> IndexFile<D> {
     /// # Errors
     /// A row is not in the index, or the file cannot be read or written. Nothing is removed then.
     pub fn remove(&mut self, rows: &[usize]) -> Result<usize> {
-        let removed;
-        (self.snapshot, removed) =
+        let (snapshot, removed) =
             write::remove(Update::open(self.path(), Engine::new::<D>())?, rows)?;
+        self.snapshot = Arc::new(snapshot);
         Ok(removed)
     }
 
@@ -213,6 +215,14 @@ impl<const D: usize> IndexFile<D> {
         }
         let (mut count, mut cost) = (0, FileCost::default());
         for view in self.snapshot.runs(trace) {
+            if gather.found_any {
+                break;
+            }
+            if let Some(halfspace) = range.as_halfspace()
+                && shortcut::search(&view, halfspace, gather)?
+            {
+                continue;
+            }
             view.root()?;
             let stored = Stored::<D>::new(view.arrays());
             let stored = stored.ok_or_else(|| view.damaged("a section is misaligned"))?;
@@ -225,9 +235,6 @@ impl<const D: usize> IndexFile<D> {
             cost.leaves_crossed += work.leaves_crossed;
             if let Some(fault) = gather.fault.take() {
                 return Err(fault);
-            }
-            if gather.found_any {
-                break;
             }
         }
         Ok((count - gather.removed, cost))

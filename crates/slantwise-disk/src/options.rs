@@ -10,22 +10,42 @@ use crate::error::Result;
 pub const MIN_MEMORY: usize = 2 << 20;
 
 /// What a file holds. It changes size and cost, never an answer.
+///
+/// Every file has the partition tree, which answers any query. The other structures add to it, and
+/// serve `report` and `any` for one halfspace. Below, `B` is the number of points in a block, and the
+/// data fills `n` blocks and the answer `t`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Structure {
     /// The partition tree alone: linear size, any dimension, any range.
     #[default]
     Tree,
+    /// In the plane: layers of clusterings of levels. `O(n)` blocks, and `O(log_B n + t)` a query.
+    Layers,
+    /// In space: lower envelopes of samples. `O(n log n)` blocks, and `O(log_B n + t)` a query, both
+    /// in expectation. In the plane they serve [`nearest`](crate::IndexFile::nearest) instead.
+    Envelopes,
+    /// In space: envelopes within cells of `B²` points. `O(n log B)` blocks, and about
+    /// `(n / B)^(2/3) + t` a query.
+    Hybrid,
+    /// In space: a shallow partition tree with second trees. `O(n log_B n)` blocks, and about
+    /// `n^ε + t` a query.
+    Shallow,
 }
 
 impl Structure {
     /// Every structure, in the order of their numbers in a file.
-    pub const ALL: &[Self] = &[Self::Tree];
+    pub const ALL: &[Self] =
+        &[Self::Tree, Self::Layers, Self::Envelopes, Self::Hybrid, Self::Shallow];
 
     /// The name that [`FromStr`] reads, as on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Tree => "tree",
+            Self::Layers => "layers",
+            Self::Envelopes => "envelopes",
+            Self::Hybrid => "hybrid",
+            Self::Shallow => "shallow",
         }
     }
 
@@ -91,9 +111,17 @@ impl FileOptions {
         if !self.columns.is_empty() && self.columns.len() != dimension {
             return Err(Error::Columns { expected: dimension, found: self.columns.len() });
         }
-        match self.memory {
-            Some(bytes @ ..MIN_MEMORY) => Err(Error::MemoryLimit(bytes)),
-            _ => Ok(()),
+        if let Some(bytes @ ..MIN_MEMORY) = self.memory {
+            return Err(Error::MemoryLimit(bytes));
         }
+        let cause = match self.structure {
+            Structure::Tree => return Ok(()),
+            Structure::Layers if dimension != 2 => "needs 2 dimensions",
+            Structure::Envelopes if !matches!(dimension, 2 | 3) => "needs 2 or 3 dimensions",
+            Structure::Hybrid | Structure::Shallow if dimension != 3 => "needs 3 dimensions",
+            _ if self.memory.is_some() => "is built in memory, and takes no memory budget",
+            _ => return Ok(()),
+        };
+        Err(Error::Unsuitable { structure: self.structure, cause })
     }
 }

@@ -83,6 +83,11 @@ impl NodeLayout {
         Self::number(node, i * FAN_OUT + lane)
     }
 
+    /// The slack that all lanes share, along coordinate `i`.
+    pub(crate) fn slack(self, node: &[u8], i: usize) -> f64 {
+        Self::number(node, (self.0 + 1) * self.0 * FAN_OUT + i)
+    }
+
     /// Coordinate `i` of a lane's axis `j`.
     pub(crate) fn axis(self, node: &[u8], lane: usize, j: usize, i: usize) -> f64 {
         Self::number(node, ((j + 1) * self.0 + i) * FAN_OUT + lane)

@@ -76,14 +76,15 @@ impl Follower<'_> {
                     let rows = self.view.rows(positions)?;
                     self.gather.rows.extend(rows.iter().map(|&row| row as usize));
                 }
-                _ if removed < positions.len() => self.take_thinned(positions)?,
+                _ if removed < positions.len() => self.take_positions(positions)?,
                 _ => {}
             }
         }
         Ok(())
     }
 
-    fn take_thinned(&mut self, positions: ops::Range<usize>) -> Result<()> {
+    /// Takes the points at these positions that are not removed.
+    pub(crate) fn take_positions(&mut self, positions: ops::Range<usize>) -> Result<()> {
         let end = positions.end;
         positions.step_by(64).try_for_each(|at| self.take_points(at, low_bits((end - at).min(64))))
     }

@@ -2,12 +2,14 @@
 
 mod blocks;
 mod gather;
+mod lowest;
 mod run;
 mod snapshot;
 mod verify;
 
 pub(crate) use blocks::{Blocks, Trace};
 pub(crate) use gather::Gather;
+pub(crate) use lowest::{Measure, Ranked, lowest};
 pub(crate) use run::RunView;
 pub(crate) use snapshot::Snapshot;
 pub(crate) use verify::verify;

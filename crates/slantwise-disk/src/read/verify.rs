@@ -23,6 +23,7 @@ pub(crate) fn verify(snapshot: &Snapshot, is_valid: fn([&[u8]; ARRAYS]) -> bool)
         }
         check_rows(&view, &mut seen)?;
         check_marks(&view)?;
+        crate::shortcut::verify(&view)?;
     }
     let body = snapshot.raw(BODY, snapshot.length() - BODY);
     if crc32fast::hash(body) != snapshot.header.body_checksum {

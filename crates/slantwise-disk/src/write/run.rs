@@ -8,12 +8,12 @@ use slantwise_tree::Chan;
 
 use super::pile::Sorter;
 use super::update::Stage;
-use crate::Weights;
 use crate::engine::Packed;
 use crate::error::Result;
 use crate::format::{Extent, NodeLayout, PageEntry, Run, section};
 use crate::read::RunView;
 use crate::total::{Encoding, Total, Window};
+use crate::{Weights, shortcut};
 
 /// New pages of marks, by number. They are words, so that every kind of mark is aligned.
 pub(super) type Pages = BTreeMap<usize, Vec<u64>>;
@@ -60,6 +60,9 @@ impl Stage<'_> {
         let mut sections: Vec<&[u8]> = arrays.iter().map(|array| &**array).collect();
         sections[section::ROWS] = cast_slice(rows);
         sections.extend([cast_slice(&order), &weights[..], cast_slice(&totals)]);
+        let tree = self.output.extent(&sections)?;
+        let extra = shortcut::build(self.update.engine, &self.update.directory.options, &sections)?;
+        let extra: Vec<&[u8]> = extra.iter().map(Vec::as_slice).collect();
         let (least, most) = (rows.iter().min(), rows.iter().max());
         Ok(Run {
             group,
@@ -69,9 +72,13 @@ impl Stage<'_> {
             encoding,
             window,
             pages: 0,
-            tree: self.output.extent(&sections)?,
+            tree,
             marks: Extent::default(),
-            shortcut: Extent::default(),
+            shortcut: if extra.is_empty() {
+                Extent::default()
+            } else {
+                self.output.extent(&extra)?
+            },
         })
     }
 

@@ -3,7 +3,9 @@
 mod answers;
 mod damage;
 mod dynamic;
+mod golden;
 mod processes;
+mod structures;
 mod updates;
 
 use std::path::PathBuf;
