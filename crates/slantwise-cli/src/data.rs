@@ -7,6 +7,7 @@ use slantwise_io::{Cause, Chunk, Column, Layout, PointHints, Queries, Selection,
 
 use crate::dimension;
 use crate::failure::{Failure, Result};
+use crate::index_file::{self, DataFile};
 use crate::options::InputOptions;
 
 /// What a command needs from DATA besides coordinates.
@@ -19,9 +20,13 @@ pub(crate) struct Needs<'a> {
     pub(crate) select: &'a [String],
     /// Whether the points must be in the plane, whatever the ranges are.
     pub(crate) planar: bool,
+    /// Whether the command can search an index file in place.
+    pub(crate) searches_file: bool,
+    /// Whether it prints coordinates, so that it needs a file's records even then.
+    pub(crate) coordinates: bool,
 }
 
-/// The points of a table, in 1 to 6 dimensions.
+/// The points of a table or an index file, in 1 to 6 dimensions.
 #[derive(Debug)]
 pub(crate) struct Points {
     pub(crate) records: Chunk,
@@ -32,10 +37,15 @@ pub(crate) struct Points {
     /// For each query, the axis of each name in its expression.
     pub(crate) axes: Vec<Vec<usize>>,
     pub(crate) read_time: Duration,
+    /// Set if DATA is an index file.
+    pub(crate) file: Option<DataFile>,
 }
 
 impl Points {
     pub(crate) fn read(path: &Path, input: &InputOptions, needs: Needs<'_>) -> Result<Self> {
+        if index_file::is_index(path) {
+            return index_file::read(path, input, needs);
+        }
         let (start, no_queries) = (Instant::now(), Queries::default());
         let queries = needs.queries.unwrap_or(&no_queries);
         let mut table = input.open_data(path)?;
@@ -52,16 +62,7 @@ impl Points {
         dimension::check(coordinates.len())?;
         let names: Vec<String> =
             coordinates.iter().map(|&column| table.columns()[column].name().to_owned()).collect();
-        let axes = bind(queries, &mut |name| {
-            let column = table.find(name)?;
-            coordinates.iter().position(|&coordinate| coordinate == column).ok_or_else(|| {
-                Cause::Columns(format!(
-                    "`{name}` is not one of the coordinates, which are {}",
-                    names.join(", ")
-                ))
-                .into()
-            })
-        })?;
+        let axes = axes(queries, &table, &coordinates, &names)?;
 
         let mut selection = Selection::new(coordinates);
         selection.weight = needs.weight.map(|name| table.find(name)).transpose()?;
@@ -69,7 +70,24 @@ impl Points {
         let selected =
             selection.fields.iter().map(|&column| table.columns()[column].clone()).collect();
         let records = table.numbers(selection).read_all()?;
-        Ok(Self { records, names, selected, axes, read_time: start.elapsed() })
+        Ok(Self { records, names, selected, axes, read_time: start.elapsed(), file: None })
+    }
+
+    /// Records that no range or selection goes with.
+    pub(crate) fn of(records: Chunk, names: Vec<String>) -> Self {
+        Self {
+            records,
+            names,
+            selected: Vec::new(),
+            axes: Vec::new(),
+            read_time: Duration::ZERO,
+            file: None,
+        }
+    }
+
+    /// The index file that queries go to, if they go to one.
+    pub(crate) fn searched_file(&self) -> Option<&DataFile> {
+        self.file.as_ref().filter(|file| file.is_searched)
     }
 
     pub(crate) fn dimension(&self) -> usize {
@@ -86,6 +104,25 @@ impl Points {
         debug_assert_eq!(D, self.dimension());
         self.records.coordinates().as_chunks().0
     }
+}
+
+/// [`bind`], where each name must be that of one of the table's coordinates.
+pub(crate) fn axes(
+    queries: &Queries,
+    table: &Table,
+    coordinates: &[usize],
+    names: &[String],
+) -> Result<Vec<Vec<usize>>> {
+    bind(queries, &mut |name| {
+        let column = table.find(name)?;
+        coordinates.iter().position(|&coordinate| coordinate == column).ok_or_else(|| {
+            Cause::Columns(format!(
+                "`{name}` is not one of the coordinates, which are {}",
+                names.join(", ")
+            ))
+            .into()
+        })
+    })
 }
 
 /// The columns that `--select` names.

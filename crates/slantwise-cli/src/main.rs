@@ -12,6 +12,7 @@ mod data;
 mod dimension;
 mod engine;
 mod failure;
+mod index_file;
 mod options;
 mod output;
 mod progress;

@@ -56,6 +56,12 @@ enum Inputs {
 
 impl InputOptions {
     pub(crate) fn open_data(&self, path: &Path) -> Result<Table> {
+        if crate::index_file::is_index(path) {
+            return Err(Failure::data(format_args!(
+                "{}: this is an index file, and a table is needed here",
+                path.display()
+            )));
+        }
         let mut options = self.read_options(Inputs::Data);
         options.skip_lines = self.skip_lines;
         Ok(Table::open(path, &options)?)
@@ -113,6 +119,11 @@ impl IndexOptions {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
         pool.build_global()
             .map_err(|error| Failure::data(format_args!("cannot start threads: {error}")))
+    }
+
+    /// Whether they ask for the tree that an index file has.
+    pub(crate) fn suits_files(&self) -> bool {
+        matches!(self.method, Method::Auto | Method::Chan) && self.leaf_size.is_none()
     }
 
     pub(crate) fn builder<const D: usize>(&self) -> PointIndexBuilder<D> {

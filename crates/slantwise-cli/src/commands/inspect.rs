@@ -18,7 +18,7 @@ use crate::stats::Stats;
 #[derive(Args, Debug)]
 #[command(after_help = "Example:\n  slantwise inspect places.csv --columns lon,lat")]
 pub(crate) struct Inspect {
-    /// The points: a table, GeoJSON or WKT; - is standard input
+    /// The points: a table, GeoJSON, WKT or an index file; - is standard input
     data: PathBuf,
     /// Print the leaf of each row instead
     #[arg(long)]
@@ -44,7 +44,7 @@ impl Inspect {
             has_geometry,
             "it needs --leaves, and points with 2 or 3 coordinates",
         )?;
-        let engine = engine::build(&points, &Queries::default(), &self.index)?;
+        let engine = engine::build_in_memory(&points, &Queries::default(), &self.index)?;
         let stats = engine.stats();
         if self.leaves {
             write_leaves(&points, &engine.leaves(), &output)?;
@@ -92,6 +92,10 @@ fn summary(
         let span = extent(points, axis)
             .map(|ends| format!(", from {}", ends.map(format_number).join(" to ")));
         writeln!(text, "coordinate  {}{}", name.escape_debug(), span.unwrap_or_default())?;
+    }
+    if let Some(file) = &points.file {
+        text += &super::files::describe(&file.index.summary());
+        text += "\nThe rest describes one tree, built afresh over the file's points.\n";
     }
     writeln!(text, "method      {}, on {} instructions", stats.method, stats.simd)?;
     writeln!(text, "leaves      {}", stats.leaves)?;

@@ -2,6 +2,7 @@
 
 mod completions;
 mod convex;
+mod files;
 mod inspect;
 mod plot;
 mod ranges;
@@ -19,6 +20,10 @@ pub(crate) enum Command {
     Nearest(convex::Nearest),
     Extremes(convex::Extremes),
     Polytope(convex::Polytope),
+    Build(files::Build),
+    Insert(files::Insert),
+    Remove(files::Remove),
+    Verify(files::Verify),
     Inspect(inspect::Inspect),
     Plot(plot::Plot),
     Completions(completions::Completions),
@@ -34,6 +39,10 @@ impl Command {
             Self::Nearest(command) => command.run(),
             Self::Extremes(command) => command.run(),
             Self::Polytope(command) => command.run(),
+            Self::Build(command) => command.run(),
+            Self::Insert(command) => command.run(),
+            Self::Remove(command) => command.run(),
+            Self::Verify(command) => command.run(),
             Self::Inspect(command) => command.run(),
             Self::Plot(command) => command.run(),
             Self::Completions(command) => command.run(),

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use slantwise_io::{Cell, Figure, Queries, Query, Shape};
+use slantwise::disk::Verb;
+use slantwise_io::{Cell, Figure, Format, Queries, Query, Shape};
 
 use crate::batch;
 use crate::data::{Needs, Points};
 use crate::engine::{self, Engine};
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::options::{IndexOptions, InputOptions, RangeOptions};
 use crate::output::{Output, OutputOptions};
 use crate::stats::Stats;
@@ -61,7 +62,7 @@ pub(crate) struct Any {
 #[derive(Args, Debug)]
 #[command(mut_group("ranges", |group| group.required(true)))]
 struct Question {
-    /// The points: a table, GeoJSON or WKT; - is standard input
+    /// The points: a table, GeoJSON, WKT or an index file; - is standard input
     data: PathBuf,
     #[command(flatten)]
     ranges: RangeOptions,
@@ -81,7 +82,7 @@ impl Count {
         let mut job = self.question.start(None, None)?;
         let counts =
             batch::collect(job.len(), &mut job.stats.query_time, &|query| job.engine.count(query))?;
-        job.write("count", &|query| counts[query].into())
+        job.write(Verb::Count, "count", &|query| counts[query].into())
     }
 }
 
@@ -90,17 +91,15 @@ impl Any {
         let mut job = self.question.start(None, None)?;
         let found =
             batch::collect(job.len(), &mut job.stats.query_time, &|query| job.engine.any(query))?;
-        job.write("any", &|query| found[query].into())
+        job.write(Verb::Any, "any", &|query| found[query].into())
     }
 }
 
 impl Sum {
     pub(crate) fn run(self) -> Result<()> {
         let mut job = self.question.start(Some(&self.weight), None)?;
-        let weights =
-            job.points.records.weights().ok_or_else(|| Failure::data("the data has no weights"))?;
-        let sums = job.engine.sums(weights, &mut job.stats)?;
-        job.write("sum", &|query| sums[query].into())
+        let sums = job.engine.sums(job.points.records.weights(), &mut job.stats)?;
+        job.write(Verb::Sum, "sum", &|query| sums[query].into())
     }
 }
 
@@ -141,7 +140,7 @@ impl Report {
         )?;
         drop(progress);
         rows.finish()?;
-        job.finish()
+        job.finish(Verb::Report)
     }
 }
 
@@ -168,6 +167,8 @@ impl Question {
             weight,
             select: select.unwrap_or_default(),
             planar: false,
+            searches_file: self.index.suits_files(),
+            coordinates: select.is_some() && output.format == Format::GeoJson,
         };
         let points = Points::read(&self.data, &self.input, needs)?;
         match select {
@@ -198,7 +199,12 @@ impl<'a> Job<'a> {
     }
 
     /// Writes a row for each range.
-    fn write(self, name: &'a str, answer: &dyn Fn(usize) -> Cell<'static>) -> Result<()> {
+    fn write(
+        self,
+        verb: Verb,
+        name: &'a str,
+        answer: &dyn Fn(usize) -> Cell<'static>,
+    ) -> Result<()> {
         let mut rows = self.output.table(&self.header(name))?;
         for (at, query) in self.queries.queries.iter().enumerate() {
             let mut cells = lead(query);
@@ -213,13 +219,13 @@ impl<'a> Job<'a> {
             )?;
         }
         rows.finish()?;
-        self.finish()
+        self.finish(verb)
     }
 
-    fn finish(mut self) -> Result<()> {
+    fn finish(mut self, verb: Verb) -> Result<()> {
         if self.question.index.stats {
             self.stats.costs = batch::collect(self.len(), &mut Duration::default(), &|query| {
-                self.engine.cost(query)
+                self.engine.cost(query, verb)
             })?;
             self.stats.print();
         }

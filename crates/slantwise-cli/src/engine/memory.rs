@@ -4,11 +4,12 @@
 use std::time::Duration;
 
 use slantwise::PointIndex;
+use slantwise::disk::Verb;
 use slantwise_io::{Queries, Weights};
 
 use super::range::{AnyRange, PolygonIn, lower};
 use super::sums::{self, Sum};
-use super::{Audit, Engine};
+use super::{Audit, Engine, WholeTree};
 use crate::batch;
 use crate::data::Points;
 use crate::failure::{Failure, Result};
@@ -48,7 +49,7 @@ impl<const D: usize, P: PolygonIn<D>> InMemory<D, P> {
         points: &Points,
         queries: &Queries,
         options: &IndexOptions,
-    ) -> Result<Box<dyn Engine>> {
+    ) -> Result<Box<dyn WholeTree>> {
         let ranges = lower(queries, &points.axes)?;
         let (index, stats) = index(points, options)?;
         Ok(Box::new(Self { index, ranges, stats }))
@@ -72,7 +73,8 @@ impl<const D: usize, P: PolygonIn<D>> Engine for InMemory<D, P> {
         Ok(self.index.report(&self.ranges[query]))
     }
 
-    fn sums(&self, weights: &Weights, stats: &mut Stats) -> Result<Vec<Sum>> {
+    fn sums(&self, weights: Option<&Weights>, stats: &mut Stats) -> Result<Vec<Sum>> {
+        let weights = weights.ok_or_else(|| Failure::data("the data has no weights"))?;
         sums::exact(weights, self.ranges.len(), &mut |digits| {
             let weighted = timed(&mut stats.build_time, || self.index.with_weights(digits))?;
             batch::collect(self.ranges.len(), &mut stats.query_time, &|query| {
@@ -81,10 +83,12 @@ impl<const D: usize, P: PolygonIn<D>> Engine for InMemory<D, P> {
         })
     }
 
-    fn cost(&self, query: usize) -> Result<QueryCost> {
+    fn cost(&self, query: usize, _: Verb) -> Result<QueryCost> {
         Ok(self.index.cost(&self.ranges[query]).into())
     }
+}
 
+impl<const D: usize, P: PolygonIn<D>> WholeTree for InMemory<D, P> {
     fn leaves(&self) -> Vec<usize> {
         let mut leaves = vec![0; self.index.len()];
         for (leaf, positions) in self.index.leaves().into_iter().enumerate() {

@@ -1,12 +1,16 @@
 //! An index and its ranges, with the dimension hidden.
 
+mod file;
 mod memory;
 mod range;
 mod sums;
 
+use slantwise::disk::Verb;
 use slantwise::{LayerAudit, Polygon};
 use slantwise_io::{Queries, Weights};
 
+use self::file::OnDisk;
+pub(crate) use self::file::{Searched, stats_of};
 use self::memory::InMemory;
 pub(crate) use self::memory::index;
 pub(crate) use self::range::{AnyRange, NoPolygon, lower};
@@ -30,11 +34,16 @@ pub(crate) trait Engine: Sync {
     /// The points in the range, in any order.
     fn report(&self, query: usize) -> Result<Vec<usize>>;
 
-    /// The sum for every query. The times taken are added to `stats`.
-    fn sums(&self, weights: &Weights, stats: &mut Stats) -> Result<Vec<Sum>>;
+    /// The sum for every query. An index file has weights of its own. The times taken are added to
+    /// `stats`.
+    fn sums(&self, weights: Option<&Weights>, stats: &mut Stats) -> Result<Vec<Sum>>;
 
-    fn cost(&self, query: usize) -> Result<QueryCost>;
+    /// In memory it is that of a count, whatever the verb.
+    fn cost(&self, query: usize, verb: Verb) -> Result<QueryCost>;
+}
 
+/// An engine whose whole tree is at hand.
+pub(crate) trait WholeTree: Engine {
     /// The leaf of each point.
     fn leaves(&self) -> Vec<usize>;
 
@@ -50,12 +59,26 @@ pub(crate) struct Audit {
     pub(crate) hyperplanes: usize,
 }
 
-/// Lowers the ranges, then indexes the points.
+/// Lowers the ranges, then indexes the points unless an index file is searched in their place.
 pub(crate) fn build(
     points: &Points,
     queries: &Queries,
     options: &IndexOptions,
 ) -> Result<Box<dyn Engine>> {
+    match (points.searched_file(), points.dimension()) {
+        (None, _) => Ok(build_in_memory(points, queries, options)?),
+        (Some(file), 2) => OnDisk::<2, Polygon>::boxed(points, file, queries, options),
+        (Some(file), dimension) => {
+            with_dimension!(dimension, D => OnDisk::<D, NoPolygon>::boxed(points, file, queries, options), 1 3 4 5 6)
+        }
+    }
+}
+
+pub(crate) fn build_in_memory(
+    points: &Points,
+    queries: &Queries,
+    options: &IndexOptions,
+) -> Result<Box<dyn WholeTree>> {
     match points.dimension() {
         2 => InMemory::<2, Polygon>::boxed(points, queries, options),
         dimension => {

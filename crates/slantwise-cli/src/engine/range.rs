@@ -1,7 +1,7 @@
 //! One type for every range of a dimension.
 
 use slantwise::probe::Search;
-use slantwise::{Enclosure, Polygon, Range, Relation};
+use slantwise::{Enclosure, Halfspace, Polygon, Range, Relation};
 use slantwise_io::{Cause, Queries, Query, Region, Shape};
 
 use crate::failure::Result;
@@ -67,6 +67,10 @@ impl<const D: usize, P: Range<D>> Range<D> for AnyRange<D, P> {
             Self::Region(region) => region.drive(search),
             Self::Polygon(polygon) => polygon.drive(search),
         }
+    }
+
+    fn as_halfspace(&self) -> Option<&Halfspace<D>> {
+        if let Self::Region(region) = self { region.as_halfspace() } else { None }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod convex;
 mod everywhere;
+mod files;
 mod plot;
 mod ranges;
 

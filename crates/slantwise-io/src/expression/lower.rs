@@ -47,6 +47,10 @@ impl<const D: usize> Range<D> for Region<D> {
     fn drive<S: Search<D>>(&self, search: S) -> S::Output {
         forward!(self.drive(search))
     }
+
+    fn as_halfspace(&self) -> Option<&Halfspace<D>> {
+        if let Self::Halfspace(halfspace) = self { Some(halfspace) } else { None }
+    }
 }
 
 impl Expression {

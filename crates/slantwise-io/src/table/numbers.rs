@@ -58,6 +58,31 @@ impl Runs {
 }
 
 impl Chunk {
+    /// Appends a record that does not come from a table. It must have a higher row than those before
+    /// it, and as many coordinates and fields.
+    pub fn push(
+        &mut self,
+        row: u64,
+        coordinates: impl Iterator<Item = f64>,
+        fields: impl Iterator<Item = String>,
+    ) {
+        self.rows.push(self.len, row);
+        self.coordinates.extend(coordinates);
+        for field in fields {
+            self.field_text.push_str(&field);
+            self.field_ends.push(self.field_text.len());
+        }
+        if self.len == 0 {
+            (self.width, self.field_count) = (self.coordinates.len(), self.field_ends.len());
+        }
+        self.len += 1;
+    }
+
+    /// Gives the records of [`Self::push`] a weight each.
+    pub fn set_weights(&mut self, weights: Option<Weights>) {
+        self.weights = weights;
+    }
+
     /// The number of records.
     pub fn len(&self) -> usize {
         self.len

@@ -5,17 +5,18 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use slantwise::{Cost, Neighbour, PointIndex};
-use slantwise_io::{Cell, Figure, Layout};
+use slantwise::PointIndex;
+use slantwise_io::{Cell, Figure, Format, Layout};
 
 use super::{Common, array};
 use crate::data::{Needs, Points};
 use crate::dimension::with_dimension;
+use crate::engine::Searched;
 use crate::failure::Result;
 use crate::options::up_to;
 use crate::output::{Output, Rows};
 use crate::progress::Progress;
-use crate::stats::{Stats, timed};
+use crate::stats::{QueryCost, Stats, timed};
 use crate::{batch, engine};
 
 /// List the nearest points to each query point, nearest first
@@ -52,8 +53,9 @@ struct Listing {
 }
 
 impl Listing {
-    fn read(&self, output: &Output) -> Result<Points> {
-        let needs = Needs { select: &self.select, ..Needs::default() };
+    fn read(&self, output: &Output, searches_file: bool) -> Result<Points> {
+        let coordinates = output.format == Format::GeoJson;
+        let needs = Needs { select: &self.select, searches_file, coordinates, ..Needs::default() };
         let points = Points::read(&self.common.data, &self.common.input, needs)?;
         let is_drawable = matches!(points.dimension(), 2 | 3);
         output.check_geometry(is_drawable, "a point needs 2 or 3 coordinates")?;
@@ -75,17 +77,33 @@ fn push_point(rows: &mut Rows, leading: &[Cell<'_>], points: &Points, at: usize)
 }
 
 trait Neighbours: Sync {
-    fn find(&self, query: &[f64], k: usize) -> Result<Vec<Neighbour>>;
-    fn work(&self, query: &[f64], k: usize) -> Result<Cost>;
+    /// Their positions and distances.
+    fn find(&self, query: &[f64], k: usize) -> Result<Vec<(usize, f64)>>;
+    fn work(&self, query: &[f64], k: usize) -> Result<QueryCost>;
 }
 
 impl<const D: usize> Neighbours for PointIndex<D> {
-    fn find(&self, query: &[f64], k: usize) -> Result<Vec<Neighbour>> {
-        Ok(self.nearest(&array(query), k)?)
+    fn find(&self, query: &[f64], k: usize) -> Result<Vec<(usize, f64)>> {
+        Ok(self
+            .nearest(&array(query), k)?
+            .iter()
+            .map(|found| (found.row, found.distance))
+            .collect())
     }
 
-    fn work(&self, query: &[f64], k: usize) -> Result<Cost> {
-        Ok(self.nearest_cost(&array(query), k)?)
+    fn work(&self, query: &[f64], k: usize) -> Result<QueryCost> {
+        Ok(self.nearest_cost(&array(query), k)?.into())
+    }
+}
+
+impl<const D: usize> Neighbours for Searched<D> {
+    fn find(&self, query: &[f64], k: usize) -> Result<Vec<(usize, f64)>> {
+        let found = self.index.nearest(&array(query), k)?;
+        found.iter().map(|found| Ok((self.position(found.row)?, found.distance))).collect()
+    }
+
+    fn work(&self, query: &[f64], k: usize) -> Result<QueryCost> {
+        Ok(self.index.nearest_cost(&array(query), k)?.into())
     }
 }
 
@@ -94,16 +112,22 @@ impl Nearest {
         let Self { queries, k, listing } = &self;
         let common = &listing.common;
         let output = common.start(&[queries])?;
-        let points = listing.read(&output)?;
+        let points = listing.read(&output, common.index.suits_files())?;
         let (queries, _) = common.read_queries(queries, Layout::PointsLike(&points.names))?;
         let (index, mut stats) = with_dimension!(points.dimension(), D => {
-            let built = engine::index::<D>(&points, &common.index);
-            built.map(|(index, stats)| (Box::new(index) as Box<dyn Neighbours>, stats))
+            if let Some(file) = points.searched_file() {
+                let file = Searched::<D>::new(&points, file, &common.index)?;
+                let stats = file.stats.clone();
+                Ok((Box::new(file) as Box<dyn Neighbours>, stats))
+            } else {
+                let built = engine::index::<D>(&points, &common.index);
+                built.map(|(index, stats)| (Box::new(index) as Box<dyn Neighbours>, stats))
+            }
         })?;
 
         let mut rows = start_table(&output, &["query", "row", "distance"], &points)?;
-        let mut write = |query: usize, found: Vec<Neighbour>| {
-            found.into_iter().try_for_each(|Neighbour { row, distance, .. }| {
+        let mut write = |query: usize, found: Vec<(usize, f64)>| {
+            found.into_iter().try_for_each(|(row, distance)| {
                 let leading =
                     [queries.row(query).into(), points.records.row(row).into(), distance.into()];
                 push_point(&mut rows, &leading, &points, row)
@@ -116,7 +140,7 @@ impl Nearest {
         drop(progress);
         rows.finish()?;
         if common.index.stats {
-            let work = |query| Ok(index.work(queries.record(query), *k)?.into());
+            let work = |query| index.work(queries.record(query), *k);
             stats.costs = batch::collect(count, &mut Duration::default(), &work)?;
             stats.print();
         }
@@ -128,7 +152,7 @@ impl Extremes {
     pub(crate) fn run(self) -> Result<()> {
         let common = &self.listing.common;
         let output = common.start(&[])?;
-        let points = self.listing.read(&output)?;
+        let points = self.listing.read(&output, false)?;
         let (stats, mut time) = (RefCell::new(Stats::default()), Duration::ZERO);
         let progress = Progress::start("finding the extreme points", None);
         let vertices = timed(&mut time, || {

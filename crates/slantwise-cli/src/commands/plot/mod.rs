@@ -22,7 +22,7 @@ use crate::output::Output;
 )]
 #[command(group = ArgGroup::new("subject").conflicts_with_all(["layer", "compare_kd", "leaf_size", "stats"]))]
 pub(crate) struct Plot {
-    /// The points: a table, GeoJSON or WKT; - is standard input
+    /// The points: a table, GeoJSON, WKT or an index file; - is standard input
     data: PathBuf,
     /// The SVG file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
