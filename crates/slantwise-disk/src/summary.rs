@@ -19,6 +19,8 @@ pub struct FileSummary {
     pub columns: Vec<String>,
     /// The name of the weights, if there are weights.
     pub weight: Option<String>,
+    /// Whether sums are floats, and not integers.
+    pub float_weights: bool,
     /// What the file holds.
     pub structure: Structure,
     /// The points that queries find.
@@ -53,6 +55,7 @@ impl FileSummary {
             dimension: directory.dimension,
             columns: directory.options.columns.clone(),
             weight: directory.options.weight.clone(),
+            float_weights: directory.has_floats,
             structure: directory.options.structure,
             points: directory.live(),
             removed: directory.runs.iter().map(|run| run.removed).sum(),

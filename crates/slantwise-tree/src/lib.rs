@@ -33,4 +33,4 @@ pub use shallow::Shallow;
 pub use simplicial::{ChanStrict, Matousek, SimplexTree};
 pub use traverse::{Cost, Subset};
 pub use validate::Defect;
-pub use weights::{Max, Min, Semigroup, Weight, Weighted};
+pub use weights::{Digit, Max, Min, Semigroup, Weight, Weighted};

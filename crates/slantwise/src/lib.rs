@@ -41,6 +41,6 @@ pub use slantwise_multilevel::{
 };
 pub use slantwise_polynomial::{Error as PartitionError, FanOut, Partition};
 pub use slantwise_tree::{
-    Audit, Cell, Cost, Defect, Error as TreeError, Hierarchy, LayerAudit, MAX_LEAF_SIZE,
+    Audit, Cell, Cost, Defect, Digit, Error as TreeError, Hierarchy, LayerAudit, MAX_LEAF_SIZE,
     MAX_POINTS, Max, Min, Semigroup, Subset, Tree, Weight, Weighted,
 };

@@ -1,11 +1,14 @@
 //! Weights in a commutative semigroup, with a total kept for each cell.
 
+mod digits;
 mod numbers;
 mod order;
 
 use std::fmt;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Deref};
+use std::sync::Arc;
 
+pub use digits::Digit;
 pub use order::{Max, Min};
 use slantwise_geometry::Range;
 use slantwise_geometry::probe::bits;
@@ -99,11 +102,28 @@ impl<T: Semigroup> Weight for T {
 /// A tree with a weight on each point. One tree can carry any number of these.
 #[derive(Clone)]
 pub struct Weighted<'a, const D: usize, W: Weight> {
-    tree: &'a Tree<D>,
+    tree: Held<'a, D>,
     /// By position.
     weights: Vec<W>,
     /// By cell id.
     totals: Vec<Option<W::Total>>,
+}
+
+#[derive(Clone)]
+enum Held<'a, const D: usize> {
+    Borrowed(&'a Tree<D>),
+    Shared(Arc<Tree<D>>),
+}
+
+impl<const D: usize> Deref for Held<'_, D> {
+    type Target = Tree<D>;
+
+    fn deref(&self) -> &Tree<D> {
+        match self {
+            Self::Borrowed(tree) => tree,
+            Self::Shared(tree) => tree,
+        }
+    }
 }
 
 #[inline]
@@ -142,7 +162,20 @@ impl<const D: usize> Tree<D> {
             cell.children().for_each(|child| add::<W>(&mut total, totals[child.id()].as_ref()));
             totals[cell.id()] = total;
         }
-        Ok(Weighted { tree: self, weights, totals })
+        Ok(Weighted { tree: Held::Borrowed(self), weights, totals })
+    }
+
+    /// As [`with_weights`](Self::with_weights), but the result keeps the tree alive instead of
+    /// borrowing it.
+    ///
+    /// # Errors
+    /// As for [`with_weights`](Self::with_weights).
+    pub fn into_weighted<W: Weight>(
+        self: Arc<Self>,
+        weights: &[W],
+    ) -> Result<Weighted<'static, D, W>, Error> {
+        let Weighted { weights, totals, .. } = self.with_weights(weights)?;
+        Ok(Weighted { tree: Held::Shared(self), weights, totals })
     }
 }
 
@@ -181,6 +214,6 @@ impl<const D: usize, W: Weight> Weighted<'_, D, W> {
 
 impl<const D: usize, W: Weight> fmt::Debug for Weighted<'_, D, W> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Weighted").field("tree", self.tree).finish_non_exhaustive()
+        formatter.debug_struct("Weighted").field("tree", &*self.tree).finish_non_exhaustive()
     }
 }
