@@ -27,6 +27,15 @@ pub enum Error {
     /// A polynomial partition or its fan-out was refused.
     #[error(transparent)]
     Partition(crate::PartitionError),
+    /// A geometry of another crate is not of the kind that is needed.
+    #[cfg(feature = "geo-traits")]
+    #[error("row {row}: {cause}")]
+    Geometry {
+        /// The geometry's position in the input; 0 if it came alone.
+        row: usize,
+        /// What is wrong with it.
+        cause: &'static str,
+    },
     /// A name is not that of a [`Method`].
     #[error("there is no method `{0}`; the methods are {names}", names = Method::names())]
     UnknownMethod(String),

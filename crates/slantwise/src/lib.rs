@@ -5,6 +5,8 @@ mod builder;
 mod convex;
 mod coordinate;
 mod error;
+#[cfg(feature = "geo-traits")]
+pub mod geo;
 mod index;
 mod method;
 mod tradeoff;
