@@ -6,6 +6,7 @@ use std::path::{self, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 
+use crate::python;
 use crate::workspace::{Metadata, cargo, items, root, run, text, tool};
 
 const PACKAGE: &str = "slantwise-benches";
@@ -55,6 +56,13 @@ pub(crate) fn bench(arguments: &[&str]) -> Result<()> {
     for topic in chosen {
         let mut command = tool(metadata.target_directory().join("release").join(topic.name));
         command.args(&request.flags).arg(rows);
+        if topic.name == "python" && !request.flags.contains(&"--list") {
+            // The wheel takes minutes to build, so ask first whether the filter keeps a row.
+            if !tool(command.get_program()).args(["--list", rows]).output()?.status.success() {
+                continue;
+            }
+            command.env("SLANTWISE_PYTHON", python::for_benchmarks(&metadata)?);
+        }
         if let Some(data) = &request.data {
             command.arg("--data").arg(data);
         }

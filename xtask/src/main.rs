@@ -5,6 +5,7 @@
 mod bench;
 mod layers;
 mod lint;
+mod python;
 mod workspace;
 
 use std::process::ExitCode;
@@ -14,8 +15,9 @@ use anyhow::{Result, bail};
 use workspace::{cargo, run};
 
 const USAGE: &str = "\
-cargo xtask test [ARGS]     all tests; ARGS go to cargo test
-cargo xtask lint            crate layering, rustfmt, clippy, rustdoc; ruff and mypy on any Python
+cargo xtask test [ARGS]     all tests, Rust's and Python's; with ARGS for cargo test, Rust's alone
+cargo xtask pytest [ARGS]   the Python package's tests alone, on a fresh wheel; ARGS go to pytest
+cargo xtask lint            crate layering, rustfmt, clippy, rustdoc; ruff and mypy
 cargo xtask bench [FILTER]  Slantwise beside its rivals
 
 FILTER is TOPIC, TOPIC/TEXT or TEXT, and keeps the rows whose names hold TEXT. Options of bench:
@@ -43,10 +45,16 @@ fn perform(arguments: &[String]) -> Result<()> {
             println!("{USAGE}");
             Ok(())
         }
-        // Default features leave out the rival crates, and with them the topics that need them.
-        ["test", ref rest @ ..] => run(cargo().args(["test", "--workspace"]).args(rest)),
+        ["test"] => test_rust(&[]).and_then(|()| python::test(&[])),
+        ["test", ref rest @ ..] => test_rust(rest),
+        ["pytest", ref rest @ ..] => python::test(rest),
         ["lint"] => lint::lint(),
         ["bench", ref rest @ ..] => bench::bench(rest),
         _ => bail!("no task `{}`\n\n{USAGE}", arguments.join(" ")),
     }
+}
+
+fn test_rust(arguments: &[&str]) -> Result<()> {
+    // The other features bring in the rival crates, with the topics that need them, or Python.
+    run(cargo().args(["test", "--workspace", "--features", "slantwise/geo-traits"]).args(arguments))
 }

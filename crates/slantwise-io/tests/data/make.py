@@ -1,4 +1,5 @@
 """Writes the Parquet fixtures as pandas and GeoPandas do. Run it in this folder."""
+
 from decimal import Decimal
 
 import geopandas
@@ -7,16 +8,25 @@ import pandas
 import shapely
 
 table = pandas.DataFrame(
-    {"name": ["Zürich", "Mill Lane", "End"], "x": [0.5, 1234.5, 1], "y": [-2.25, 4, 6], "people": [100_000, 12, 7]}
+    {
+        "name": ["Zürich", "Mill Lane", "End"],
+        "x": [0.5, 1234.5, 1],
+        "y": [-2.25, 4, 6],
+        "people": [100_000, 12, 7],
+    }
 )
 table.to_parquet("pandas.parquet")
 table.astype({"x": "float32"}).to_parquet("groups.parquet", compression="gzip", row_group_size=2)
 table.to_parquet("zstd.parquet", compression="zstd")
 
-points = geopandas.GeoDataFrame(table[["name", "people"]], geometry=geopandas.points_from_xy(table.x, table.y))
+points = geopandas.GeoDataFrame(
+    table[["name", "people"]], geometry=geopandas.points_from_xy(table.x, table.y)
+)
 points.to_parquet("wkb.parquet")
 points.to_parquet("geoarrow.parquet", geometry_encoding="geoarrow")
-geopandas.GeoDataFrame(geometry=[shapely.Polygon([(0, 0), (4, 0), (0, 4)])]).to_parquet("polygon.parquet")
+geopandas.GeoDataFrame(geometry=[shapely.Polygon([(0, 0), (4, 0), (0, 4)])]).to_parquet(
+    "polygon.parquet"
+)
 
 pandas.DataFrame(
     {

@@ -1,0 +1,150 @@
+"""The index of points."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+from . import _native
+from ._numbers import Floats, Rows, as_weights
+from ._results import integer_array
+from ._search import PointSearch
+from ._tables import as_points, crs_of, default_names, is_frame, named_points, options, pick
+
+
+class Svg(str):
+    """The text of a picture, which a notebook shows."""
+
+    __slots__ = ()
+
+    def _repr_svg_(self) -> str:
+        return str(self)
+
+
+class PointIndex(PointSearch):
+    """An index over a copy of n points in 1 to 6 dimensions, built in O(n log n) time.
+
+    Results are rows: positions in the input, as for ``iloc``. Batches run on all cores without
+    the GIL, and any number of threads may share an index.
+
+    Args:
+        points: An (n, d) array-like, a DataFrame, or a GeoSeries, GeoDataFrame or sequence of
+            shapely points, of which x and y are used.
+        weights: n integers or floats, or the name of a column of ``points``.
+        method: One of ``METHODS``. It changes the cost of a query, never its answer.
+        columns: The columns of a DataFrame to use, by default all but the weights. For other
+            input, the names of the axes, by default x, y, z or, past three, x1, x2, ...
+        seed: The seed of the method's random choices.
+    """
+
+    def __init__(
+        self,
+        points: Any,
+        weights: Any = None,
+        method: str = "auto",
+        *,
+        columns: Sequence[str] | None = None,
+        seed: int = 0,
+    ) -> None:
+        named = weights if isinstance(weights, str) else None
+        if named is not None:
+            if not is_frame(points):
+                raise TypeError("weights can name a column only if the points are a DataFrame")
+            weights = pick(points, [named]).iloc[:, 0]
+        floats, self.columns = named_points(points, columns, named)
+        self._crs = crs_of(points) if columns is None or not is_frame(points) else None
+        self._weight = None if weights is None else named or "weight"
+        self._weights = None if weights is None else as_weights(weights, len(floats))
+        self._options = options(method, seed)
+        self._path: Path | None = None
+        self._native = _native.Points(floats, self._weights, self._options)
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str]) -> PointIndex:
+        """Maps a file written by ``save`` or ``slantwise build``, and searches it in place.
+
+        Raises OSError if it cannot be read, and ValueError if it is no index or is damaged; a
+        block is checked when a query first reads it. Nothing may overwrite the file in place
+        while it is open, but replacing it, as ``save`` does, is safe.
+        """
+        index = cls.__new__(cls)
+        index._native, names, index._weight = _native.Points.open(path)
+        index.columns = tuple(names) or default_names(index._native.dimension)
+        index._crs, index._weights, index._options = None, None, options("auto", 0)
+        index._path = Path(path).absolute()
+        return index
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the points, weights and column names to an index file, atomically."""
+        self._native.save(path, self.columns, self._weight, self._weights)
+
+    @property
+    def method(self) -> str | None:
+        """The method that built the index, never ``auto``; None for an open file."""
+        return self._native.method
+
+    @property
+    def nbytes(self) -> int:
+        """The bytes of memory that the index owns, or the size of an open file."""
+        return self._native.nbytes + (0 if self._weights is None else self._weights.nbytes)
+
+    def svg(self, ranges: object = ()) -> Svg:
+        """A picture of planar points, a layer of their cells, and any ranges."""
+        if self.dimension != 2:
+            raise ValueError(f"a picture needs points with 2 coordinates, not {self.dimension}")
+        return Svg(self._loaded[1].svg(self._pack(ranges)[0], self.columns))
+
+    def _repr_svg_(self) -> str | None:
+        # Merely showing an open file must not read all of it.
+        return str(self.svg()) if self.dimension == 2 and self._path is None else None
+
+    @cached_property
+    def _loaded(self) -> tuple[Rows | None, _native.Points]:
+        """An index in memory and, for a file, the file's row for each of its own."""
+        if self._path is None:
+            return None, self._native
+        rows, points = self._native.contents()
+        return rows, _native.Points(points, None, self._options)
+
+    def _search(self, verb: str, ranges: bytes) -> NDArray[Any]:
+        return self._native.search(verb, ranges, self.columns)
+
+    def _sum(self, ranges: bytes) -> NDArray[Any]:
+        sums = self._native.sum(ranges, self.columns)
+        return integer_array(sums) if isinstance(sums, list) else sums
+
+    def _nearest(self, queries: Floats, k: int) -> tuple[Rows, Floats]:
+        numbering, index = self._loaded
+        rows, distances = index.nearest(queries, k)
+        return rows if numbering is None else numbering[rows], distances
+
+    def __len__(self) -> int:
+        return self._native.len
+
+    def __sizeof__(self) -> int:
+        # Dask moves the smaller of a task's inputs to the larger.
+        return self.nbytes
+
+    def __repr__(self) -> str:
+        return self._describe([self.method or str(self._path)])
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {name: value for name, value in vars(self).items() if name != "_loaded"}
+        state["_native"] = self._native.contents()[1] if self._path is None else None
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if self._path is not None:
+            vars(self).update(vars(self.open(self._path)))
+            return
+        # Buffers that travelled out of band may be misaligned, so they are converted again.
+        points = as_points(state["_native"])
+        if self._weights is not None:
+            self._weights = as_weights(self._weights, len(points))
+        self._native = _native.Points(points, self._weights, self._options)
