@@ -225,3 +225,20 @@ impl<const D: usize> Face<'_, D> {
         boundary
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_checker_rejects_a_lost_cell_and_an_uncut_one() {
+        let lines = [[1.0, 0.0], [0.0, 1.0], [1.0, 1.0]]
+            .map(|normal| Hyperplane::new(normal, 1.0).unwrap());
+        let mut lost = Arrangement::new(&lines).unwrap();
+        lost.0.cells.pop();
+        assert_eq!(lost.check(), Err(Defect::NotATiling));
+        let mut uncut = Arrangement::new(&lines[..2]).unwrap();
+        uncut.0.hyperplanes.push(Form::from_hyperplane(&lines[2]));
+        assert!(matches!(uncut.check(), Err(Defect::NotACell(_))));
+    }
+}

@@ -217,3 +217,21 @@ impl Level {
                 .all(holds)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_checker_rejects_a_wrong_rank_and_a_missing_bend() {
+        let lines = [(-1.0, 0.0), (1.0, 0.0), (0.0, -1.0)]
+            .map(|(a, offset)| Hyperplane::new([a, 1.0], offset).unwrap());
+        let floor = Level::lower_envelope(&lines).unwrap();
+        assert_eq!(floor.check(), Ok(()));
+        assert_eq!(Level { k: 1, ..floor.clone() }.check(), Err(Defect::OffLevel(0)));
+        assert_eq!(
+            Level { lines: vec![0], vertices: Vec::new(), ..floor }.check(),
+            Err(Defect::OffLevel(0))
+        );
+    }
+}

@@ -1,13 +1,10 @@
 //! Matoušek's simplicial partitions.
 
-use rand::SeedableRng;
-use rand::seq::IndexedRandom;
-use rand_chacha::ChaCha8Rng;
 use slantwise_geometry::Hyperplane;
 
 use crate::check::{self, Defect};
-use crate::error::{Error, check_points, check_range};
-use crate::{Cell, Construction, Piece, Scene, refine, test_set};
+use crate::error::{Error, check_range};
+use crate::{Cell, Piece, Scene, refine, test_set};
 
 /// The most classes that [`SimplicialPartition`] aims for: the greatest `r`.
 pub const MAX_CLASSES: usize = 1 << 14;
@@ -56,16 +53,11 @@ impl<'a, const D: usize> SimplicialPartition<'a, D> {
     /// # Errors
     /// Also if a point is outside the cell.
     pub fn inside(cell: Cell<D>, points: &'a [[f64; D]], r: f64, seed: u64) -> Result<Self, Error> {
-        check_points(points.as_flattened(), D)?;
         class_size(points.len(), r)?;
-        // The dual cutting carries the proof. A sample approximates the points well enough for it, and the tuples tell the
-        // shape of the points to cuts that the few hyperplanes of a small `r` would leave blind.
-        let size = r as usize + 16 * D;
-        let sample: Vec<[f64; D]> =
-            points.sample(&mut ChaCha8Rng::seed_from_u64(seed), 4 * size).copied().collect();
-        let mut hyperplanes =
-            test_set::from_dual_cutting(&sample, r as usize, Construction::Randomised { seed })?;
-        hyperplanes.extend(test_set::sampled_tuples(points, 2 * size, seed)?);
+        // The dual cutting carries the proof. The tuples tell the shape of the points to cuts that the few hyperplanes of a
+        // small `r` would leave blind.
+        let mut hyperplanes = test_set::from_sampled_dual_cutting(points, r as usize, seed)?;
+        hyperplanes.extend(test_set::sampled_tuples(points, 2 * r as usize + 32 * D, seed)?);
         Self::against(hyperplanes, cell, points, r, seed)
     }
 

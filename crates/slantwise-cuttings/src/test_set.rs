@@ -113,14 +113,15 @@ pub fn sampled<const D: usize>(
 ) -> Result<Vec<Hyperplane<D>>, Error> {
     check_range("t", t as f64, 1.0, f64::INFINITY)?;
     let flat = Flat::of(points)?;
-    let size = (t as f64).powf(1.0 / D as f64) * (points.len().max(1) as f64).ln();
-    let size = (size.ceil() as usize).max(D + 1).min(points.len());
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let mut chosen: Vec<usize> = (0..points.len()).collect();
-    for k in 0..size {
-        chosen.swap(k, random.random_range(k..points.len()));
-    }
-    Ok(hyperplanes(&flat.through_all(points.as_flattened(), &chosen[..size])?))
+    let chosen = sample(points.len(), D, t, 1.0, seed);
+    Ok(hyperplanes(&flat.through_all(points.as_flattened(), &chosen)?))
+}
+
+/// The positions of `factor * t^(1/d) ln n` random points of `n`, or all of them.
+fn sample(n: usize, dimension: usize, t: usize, factor: f64, seed: u64) -> Vec<usize> {
+    let size = factor * (t as f64).powf(1.0 / dimension as f64) * (n.max(1) as f64).ln();
+    let size = (size.ceil() as usize).max(dimension + 1).min(n);
+    rand::seq::index::sample(&mut ChaCha8Rng::seed_from_u64(seed), n, size).into_vec()
 }
 
 /// Up to `count` hyperplanes, each through its own random tuple of the points. This is the distribution of [`sampled`] at a
@@ -163,6 +164,22 @@ pub fn from_dual_cutting<const D: usize>(
     construction: Construction,
 ) -> Result<Vec<Hyperplane<D>>, Error> {
     Ok(hyperplanes(&dual_vertices(points.as_flattened(), D, t, construction)?))
+}
+
+/// The same as [`from_dual_cutting`], with a randomised cutting of the duals of only `O(t^(1/D) log n)` random points. The
+/// guarantee then holds with high probability, and apart from a pass over the points the time hardly depends on `n`.
+///
+/// # Errors
+/// As for [`from_dual_cutting`].
+pub fn from_sampled_dual_cutting<const D: usize>(
+    points: &[[f64; D]],
+    t: usize,
+    seed: u64,
+) -> Result<Vec<Hyperplane<D>>, Error> {
+    check_points(points.as_flattened(), D)?;
+    let chosen: Vec<[f64; D]> =
+        sample(points.len(), D, t, 2.0, seed).iter().map(|&at| points[at]).collect();
+    from_dual_cutting(&chosen, t, Construction::Randomised { seed })
 }
 
 fn dual_vertices(

@@ -165,6 +165,19 @@ fn cuttings_around_points_work_up_to_eight_dimensions() {
 }
 
 #[test]
+fn vertices_stay_short_however_deep_the_cuts() {
+    // Lines with coefficients of about 110 bits, of which none may cross a cell: every cut must be exact in the end.
+    let lines = generic::<2>(50, 7);
+    for (construction, most) in [(Medians, 256), (Sampled { seed: 1 }, 1024), (Bisection, 2560)] {
+        let request = Cutting::builder(&lines).inside(triangle()).construction(construction);
+        let cutting = request.build(51.0).unwrap();
+        let vertices = cutting.pieces().iter().flat_map(|piece| piece.cell().vertices());
+        let longest = vertices.map(|vertex| vertex.homogeneous().1.bits()).max().unwrap();
+        assert!(longest <= most, "{construction:?}: {longest} bits");
+    }
+}
+
+#[test]
 fn the_seed_decides_a_sampled_cutting() {
     let lines = generic::<2>(100, 4);
     let lists = |seed| {

@@ -45,7 +45,8 @@ fn a_test_set_bounds_the_crossings_of_fresh_lines() {
         let fresh = worst(&test_set::sampled_tuples(&points, 200, 9).unwrap());
         let dual = test_set::from_dual_cutting(&points, 64, Construction::Deterministic).unwrap();
         assert!(dual.len() <= 3 * 64);
-        for set in [dual, test_set::sampled(&points, 16, 1).unwrap()] {
+        let thinned = test_set::from_sampled_dual_cutting(&points, 64, 1).unwrap();
+        for set in [dual, thinned, test_set::sampled(&points, 16, 1).unwrap()] {
             assert!(
                 fresh > 32 && fresh <= worst(&set) + 16,
                 "{family}: {fresh} against {}",

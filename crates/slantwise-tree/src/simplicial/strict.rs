@@ -2,7 +2,8 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use slantwise_cuttings::{Cell as Simplex, Piece, Scene, test_set};
+use slantwise_cuttings::{Cell as Simplex, MAX_CELLS, Piece, Scene, test_set};
+use slantwise_geometry::Hyperplane;
 
 use super::refinement::Refinement;
 use super::{SimplexTree, gather, seed_of};
@@ -123,8 +124,8 @@ impl ChanStrict {
             return Ok(tree);
         }
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let size = (2 * points.len() / stop + 32 * D).min(test_set::MAX_SIZE);
-        let hyperplanes = test_set::sampled_tuples(points, size, random.random())?;
+        let hyperplanes =
+            test_hyperplanes(points, (points.len() / stop).min(MAX_CELLS), &mut random)?;
         let scene = Scene::new(&hyperplanes, points)?;
         let mut leaves = vec![(0, scene.root_in(root)?)];
 
@@ -156,4 +157,18 @@ impl ChanStrict {
         }
         Ok(tree)
     }
+}
+
+/// A test set for every number of cells up to `cells` (Observation 5.1, in its form by cuttings), and hyperplanes through
+/// random points, which tell the shape of the points to the cuts of a small problem.
+fn test_hyperplanes<const D: usize>(
+    points: &[[f64; D]],
+    cells: usize,
+    random: &mut ChaCha8Rng,
+) -> Result<Vec<Hyperplane<D>>, Error> {
+    let mut hyperplanes = test_set::sampled_tuples(points, cells + 32 * D, random.random())?;
+    for t in std::iter::successors(Some(cells), |t| Some(t / 4)).take_while(|&t| t > D + 1) {
+        hyperplanes.extend(test_set::from_sampled_dual_cutting(points, t, random.random())?);
+    }
+    Ok(hyperplanes)
 }
