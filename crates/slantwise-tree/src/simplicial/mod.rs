@@ -14,7 +14,7 @@ fn gather<const D: usize>(points: &[[f64; D]], rows: &[u32]) -> Vec<[f64; D]> {
     rows.iter().map(|&row| points[row as usize]).collect()
 }
 
-/// A seed for one group, so that no result depends on the order in which groups are built.
+/// A seed for one group, named by any number of its own, so that no result depends on the order in which groups are built.
 fn seed_of(seed: u64, group: usize) -> u64 {
     seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(group as u64)
 }

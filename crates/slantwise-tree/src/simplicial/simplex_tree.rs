@@ -75,7 +75,7 @@ impl<const D: usize> SimplexTree<D> {
     }
 
     /// Replaces a leaf by a tree whose rows are positions among the leaf's rows.
-    pub(super) fn graft(&mut self, leaf: usize, subtree: &Self) -> Result<(), Error> {
+    fn graft(&mut self, leaf: usize, subtree: &Self) -> Result<(), Error> {
         let rows = self.rows(leaf).to_vec();
         let mut places = vec![leaf; subtree.groups().len()];
         for group in subtree.groups().filter(|&group| !subtree.children(group).is_empty()) {

@@ -8,7 +8,7 @@ use slantwise_geometry::Hyperplane;
 use super::refinement::Refinement;
 use super::{SimplexTree, gather, seed_of};
 use crate::error::check_leaf_size;
-use crate::{Error, Tree, check_points, parallel};
+use crate::{Error, Tree, check_points};
 
 /// One test set serves for up to this many leaves. A larger tree is built in two stages.
 const ONE_STAGE: usize = 4096;
@@ -92,22 +92,10 @@ impl ChanStrict {
             }
         }
         let mut tree = self.stage(points, Simplex::enclosing(points)?, stop, self.seed)?;
-        let due = |&group: &usize| {
-            tree.children(group).is_empty() && tree.rows(group).len() > self.leaf_size
-        };
-        let leaves: Vec<usize> = tree.groups().filter(due).collect();
-        let subtrees = parallel::map(leaves.clone(), |leaf| {
-            let simplex = tree.simplices()[leaf].clone();
-            self.stage(
-                &gather(points, tree.rows(leaf)),
-                simplex,
-                self.leaf_size,
-                seed_of(self.seed, leaf),
-            )
-        });
-        for (leaf, subtree) in leaves.into_iter().zip(subtrees) {
-            tree.graft(leaf, &subtree?)?;
-        }
+        tree.grow(self.leaf_size, |rows, simplex| {
+            let seed = seed_of(self.seed, rows[0] as usize);
+            self.stage(&gather(points, rows), simplex.clone(), self.leaf_size, seed)
+        })?;
         Ok(tree)
     }
 
