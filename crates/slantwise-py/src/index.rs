@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 
 use slantwise::disk::{Sum, Weights};
 use slantwise::{
-    Ball, Digit, FileOptions, FileWriter, Halfspace, IndexFile, Method, Neighbour, Range, Simplex,
-    Tree, Weighted,
+    Ball, Digit, FileOptions, FileWriter, Halfspace, IndexFile, Method, Range, Simplex, Tree,
+    Weighted,
 };
 
 use crate::answer::{Found, Verb};
@@ -27,7 +27,8 @@ pub(crate) trait Engine: Any + Send + Sync {
     /// The sum before it is rounded.
     fn terms(&self, range: Packed<'_>, columns: &[String]) -> Result<Terms>;
 
-    fn nearest(&self, query: &[f64], k: usize) -> Result<Vec<Neighbour>>;
+    /// Rows and distances.
+    fn nearest(&self, query: &[f64], k: usize) -> Result<Vec<(usize, f64)>>;
 
     /// The rows in rising order, and their coordinates.
     fn contents(&self) -> Result<(Vec<usize>, Vec<f64>)>;
@@ -50,7 +51,7 @@ pub(crate) struct Facts {
 
 pub(crate) enum Index<const D: usize> {
     Memory(Memory<D>),
-    File(Box<IndexFile<D>>),
+    File(IndexFile<D>),
 }
 
 pub(crate) struct Memory<const D: usize> {
@@ -91,7 +92,7 @@ pub(crate) fn build<const D: usize>(
 }
 
 pub(crate) fn open<const D: usize>(path: &Path) -> Result<Box<dyn Engine>> {
-    Ok(Box::new(Index::File(Box::new(IndexFile::<D>::open(path)?))))
+    Ok(Box::new(Index::File(IndexFile::<D>::open(path)?)))
 }
 
 /// Evaluates `$body` with `$range` unpacked, and `$index` in the dimension that it needs.
@@ -186,8 +187,14 @@ impl<const D: usize> Engine for Index<D> {
         with_range!(index, range, columns, index.terms_in(&range))
     }
 
-    fn nearest(&self, query: &[f64], k: usize) -> Result<Vec<Neighbour>> {
-        Ok(slantwise_apps::convex::nearest(self.tree()?, &point(query, 0), k)?)
+    fn nearest(&self, query: &[f64], k: usize) -> Result<Vec<(usize, f64)>> {
+        let query = point(query, 0);
+        if let Self::File(file) = self {
+            let found = file.nearest(&query, k)?;
+            return Ok(found.iter().map(|near| (near.row, near.distance)).collect());
+        }
+        let found = slantwise_apps::convex::nearest(self.tree()?, &query, k)?;
+        Ok(found.iter().map(|near| (near.row, near.distance)).collect())
     }
 
     fn contents(&self) -> Result<(Vec<usize>, Vec<f64>)> {

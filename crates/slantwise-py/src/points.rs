@@ -112,7 +112,7 @@ impl Points {
         let (queries, k) = (Table::with_width(&queries, self.dimension)?, k.min(self.len));
         let found = batch(py, queries.rows, &|row| self.engine.nearest(queries.row(row), k))?;
         let (rows, distances): (Vec<i64>, Vec<f64>) =
-            found.iter().flatten().map(|near| (near.row as i64, near.distance)).unzip();
+            found.iter().flatten().map(|&(row, distance)| (row as i64, distance)).unzip();
         Ok((array(py, rows, [queries.rows, k])?, array(py, distances, [queries.rows, k])?))
     }
 

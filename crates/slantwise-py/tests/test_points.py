@@ -102,7 +102,7 @@ def test_bad_files_raise(tmp_path):
         PointIndex.open(path).report("x < y")
 
 
-def test_a_notebook_gets_a_picture_of_planar_points():
+def test_a_notebook_gets_a_picture_of_planar_points(tmp_path):
     points = grid(300, 2)
     index = PointIndex(points)
     plain = ElementTree.fromstring(index._repr_svg_())
@@ -110,6 +110,8 @@ def test_a_notebook_gets_a_picture_of_planar_points():
     drawn = ElementTree.fromstring(index.svg(ranges)._repr_svg_())
     assert len(list(drawn.iter())) >= len(list(plain.iter())) + len(ranges)
     assert "300 points" in "".join(plain.itertext())
+    index.save(tmp_path / "index")
+    assert "300 points" in PointIndex.open(tmp_path / "index").svg()
     assert PointIndex(grid(5, 3))._repr_svg_() is None
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -97,19 +96,14 @@ class PointIndex(PointSearch):
         """A picture of planar points, a layer of their cells, and any ranges."""
         if self.dimension != 2:
             raise ValueError(f"a picture needs points with 2 coordinates, not {self.dimension}")
-        return Svg(self._loaded[1].svg(self._pack(ranges)[0], self.columns))
+        native = self._native
+        if self._path is not None:
+            native = _native.Points(native.contents()[1], None, self._options)
+        return Svg(native.svg(self._pack(ranges)[0], self.columns))
 
     def _repr_svg_(self) -> str | None:
         # Merely showing an open file must not read all of it.
         return str(self.svg()) if self.dimension == 2 and self._path is None else None
-
-    @cached_property
-    def _loaded(self) -> tuple[Rows | None, _native.Points]:
-        """An index in memory and, for a file, the file's row for each of its own."""
-        if self._path is None:
-            return None, self._native
-        rows, points = self._native.contents()
-        return rows, _native.Points(points, None, self._options)
 
     def _search(self, verb: str, ranges: bytes) -> NDArray[Any]:
         return self._native.search(verb, ranges, self.columns)
@@ -119,9 +113,7 @@ class PointIndex(PointSearch):
         return integer_array(sums) if isinstance(sums, list) else sums
 
     def _nearest(self, queries: Floats, k: int) -> tuple[Rows, Floats]:
-        numbering, index = self._loaded
-        rows, distances = index.nearest(queries, k)
-        return rows if numbering is None else numbering[rows], distances
+        return self._native.nearest(queries, k)
 
     def __len__(self) -> int:
         return self._native.len
@@ -134,7 +126,7 @@ class PointIndex(PointSearch):
         return self._describe([self.method or str(self._path)])
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {name: value for name, value in vars(self).items() if name != "_loaded"}
+        state = dict(vars(self))
         state["_native"] = self._native.contents()[1] if self._path is None else None
         return state
 
