@@ -156,15 +156,13 @@ impl<const D: usize> Forest<D> {
             let mut due =
                 vec![spaced(owner.rows.len()).min(owner.rows.len() / 4); owner.nodes.len()];
             for (node, cells) in owner.nodes.iter().enumerate() {
-                for lane in bits(cells.live) {
+                for lane in bits(cells.inner) {
                     let (size, mut next) = (cells.positions(lane).len(), due[node]);
                     if (SMALLEST_SECONDARY..=next).contains(&size) {
                         sites.push(Site { grouping, node, lane, size });
                         next = spaced(size).min(size / 4);
                     }
-                    if cells.below[lane] != 0 {
-                        due[cells.below[lane] as usize] = next;
-                    }
+                    due[cells.below[lane] as usize] = next;
                 }
             }
         }
@@ -190,7 +188,7 @@ impl<const D: usize> Forest<D> {
     /// The number of leaves in all trees.
     pub fn leaves(&self) -> usize {
         let nodes = self.groupings.iter().flat_map(|grouping| &grouping.nodes);
-        nodes.map(|node| bits(node.live).filter(|&lane| node.below[lane] == 0).count()).sum()
+        nodes.map(|node| (node.live & !node.inner).count_ones() as usize).sum()
     }
 
     /// The bytes of heap that the forest owns.

@@ -16,6 +16,8 @@ pub(crate) const LEAF_SIZE: usize = 64;
 pub(crate) struct Node {
     bounds: [u32; FAN_OUT + 1],
     pub(crate) live: u16,
+    /// The lanes that are not leaves.
+    pub(crate) inner: u16,
     /// The node of a cell's children, in the same grouping.
     pub(crate) below: [u32; FAN_OUT],
     /// The grouping of a cell's rows by the next level.
@@ -61,6 +63,7 @@ impl<const D: usize> Grouping<D> {
                 node.bounds[lane] = cell.positions().start as u32;
                 node.bounds[lane + 1..].fill(cell.positions().end as u32);
                 if !cell.is_leaf() {
+                    node.inner |= 1 << lane;
                     node.below[lane] = families.len() as u32;
                     families.push((cell.children().collect(), Some((nodes.len(), lane))));
                 }
@@ -101,10 +104,10 @@ impl<const D: usize> Grouping<D> {
         &self.enclosures[node * self.width + level - self.level]
     }
 
-    /// The offsets at a level, for the 64 positions from the multiple of 32 at or before `start`.
+    /// The offsets at such a level, by run of 32 positions.
     #[inline(always)]
-    pub(crate) fn offsets(&self, start: usize, level: usize) -> Option<&[Offsets<D>; 2]> {
-        self.offsets.get((level - self.level) * self.runs + start / 32..)?.first_chunk()
+    pub(crate) fn offsets(&self, level: usize) -> &[Offsets<D>] {
+        &self.offsets[(level - self.level) * self.runs..][..self.runs]
     }
 
     pub(crate) fn bytes(&self) -> usize {

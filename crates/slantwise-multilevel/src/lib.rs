@@ -9,6 +9,7 @@ mod multilevel;
 mod partitioner;
 mod question;
 mod search;
+mod subset;
 mod weighted;
 
 pub use constraint::Constraint;
@@ -17,5 +18,5 @@ pub use forest::{Forest, Level, MAX_LEVELS, Options};
 pub use multilevel::Multilevel;
 pub use partitioner::{Partitioner, chan};
 pub use question::Question;
-pub use search::{Cost, Subset};
+pub use subset::{Cost, Subset};
 pub use weighted::Weighted;

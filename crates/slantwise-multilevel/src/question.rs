@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use crate::Constraint;
 
 /// A search keeps one bit for each test.
-const MAX_TESTS: usize = 128;
+pub(crate) const MAX_TESTS: usize = 128;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Test<'a, const D: usize> {

@@ -4,91 +4,16 @@
 //! its own level is settled hands over to its secondary tree, if it has one.
 
 use std::array::from_fn;
-use std::ops::{AddAssign, ControlFlow};
+use std::ops::ControlFlow;
 
-use slantwise_geometry::probe::{
-    Children, FAN_OUT, Kernel, Lanes, Leaf, LinearFilter, Sides, Simd, bits, low_bits, prefetch,
-};
+use slantwise_geometry::probe::{FAN_OUT, Kernel, Leaves, Sides, Simd, bits, low_bits, prefetch};
 use smallvec::{SmallVec, smallvec};
 
 use crate::constraint::Batch;
 use crate::grouping::{Grouping, LEAF_SIZE};
-use crate::question::Test;
-use crate::{Forest, MAX_LEVELS, Question};
-
-/// The work that one query took.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Cost {
-    /// The nodes whose children, up to sixteen, were classified.
-    pub nodes_visited: usize,
-    /// The leaves whose rows were tested by a vector kernel.
-    pub leaves_crossed: usize,
-    /// The rows that were tested one at a time.
-    pub rows_tested: usize,
-}
-
-impl AddAssign for Cost {
-    fn add_assign(&mut self, other: Self) {
-        self.nodes_visited += other.nodes_visited;
-        self.leaves_crossed += other.leaves_crossed;
-        self.rows_tested += other.rows_tested;
-    }
-}
-
-/// One of the disjoint parts that the rows of an answer are found in. It is never empty.
-#[derive(Clone, Copy, Debug)]
-pub struct Subset<'a> {
-    rows: &'a [u32],
-    part: Part,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Part {
-    /// All rows: those of this cell of this grouping.
-    Cell(usize, usize),
-    Masked(u64),
-}
-
-impl<'a> Subset<'a> {
-    /// The number of rows, in constant time.
-    #[inline]
-    pub fn size(&self) -> usize {
-        match self.part {
-            Part::Cell(..) => self.rows.len(),
-            Part::Masked(mask) => mask.count_ones() as usize,
-        }
-    }
-
-    /// The rows.
-    #[inline]
-    pub fn rows(&self) -> impl Iterator<Item = usize> + use<'a> {
-        let (rows, (whole, mask)) = (
-            self.rows,
-            match self.part {
-                Part::Cell(..) => (self.rows, 0),
-                Part::Masked(mask) => (&[][..], mask),
-            },
-        );
-        whole.iter().chain(bits(mask).map(move |i| &rows[i])).map(|&row| row as usize)
-    }
-
-    /// The row at a place in [`rows`](Self::rows), in constant time.
-    pub fn row(&self, place: usize) -> Option<usize> {
-        let at = match self.part {
-            Part::Cell(..) => place,
-            Part::Masked(mask) => bits(mask).nth(place)?,
-        };
-        self.rows.get(at).map(|&row| row as usize)
-    }
-
-    pub(crate) fn cell(&self) -> Option<(usize, usize)> {
-        match self.part {
-            Part::Cell(grouping, cell) => Some((grouping, cell)),
-            Part::Masked(_) => None,
-        }
-    }
-}
+use crate::question::{MAX_TESTS, Test};
+use crate::subset::Part;
+use crate::{Cost, Forest, MAX_LEVELS, Question, Subset};
 
 type Sink<'a, 's> = &'s mut dyn FnMut(Subset<'a>) -> ControlFlow<()>;
 
@@ -102,11 +27,10 @@ impl<const D: usize> Forest<D> {
         question: &Question<'_, D>,
         sink: &mut dyn FnMut(Subset<'a>) -> ControlFlow<()>,
     ) -> Cost {
-        let slopes = smallvec![Slopes::ZERO; question.tests.len()];
         let is_complete =
             question.is_complete && question.tests.iter().all(|test| test.0 < self.levels);
-        let cost = Cost::default();
-        self.instructions.run(Walk { forest: self, question, is_complete, sink, slopes, cost })
+        let (cost, settled) = (Cost::default(), [0; MAX_TESTS]);
+        self.instructions.run(Walk { forest: self, question, is_complete, sink, settled, cost })
     }
 }
 
@@ -122,14 +46,11 @@ struct Tally {
 }
 
 impl Tally {
+    /// Nothing is known yet of the `live` bits, except which of the three can still hold.
     #[inline(always)]
-    fn new(visit: &Visit, live: u64, is_complete: bool) -> Self {
+    fn new(live: u64, flags: [bool; 3]) -> Self {
         let mask = |flag: bool| if flag { live } else { 0 };
-        Self {
-            negative: mask(visit.negative),
-            positive: mask(visit.positive),
-            decided: mask(is_complete),
-        }
+        Self { negative: mask(flags[0]), positive: mask(flags[1]), decided: mask(flags[2]) }
     }
 
     #[inline(always)]
@@ -178,45 +99,6 @@ impl Iterator for Open {
     }
 }
 
-/// One test over the cells of the latest node, in each cell's own frame.
-#[derive(Clone, Copy)]
-struct Slopes<const D: usize> {
-    heights: [f64; FAN_OUT],
-    slopes: [[f64; FAN_OUT]; D],
-    error: f64,
-    settled: u64,
-}
-
-impl<const D: usize> Slopes<D> {
-    const ZERO: Self =
-        Self { heights: [0.0; FAN_OUT], slopes: [[0.0; FAN_OUT]; D], error: 0.0, settled: 0 };
-
-    /// The sides as [`LinearFilter::children`] gives them. The terms are kept for the leaves.
-    #[inline(always)]
-    fn measure<S: Simd>(
-        &mut self,
-        simd: S,
-        filter: &LinearFilter<D>,
-        cells: &Children<D>,
-    ) -> Sides {
-        self.error = filter.error(cells.slack());
-        let (normal, zero) = (filter.normal(), Lanes::splat(simd, 0.0));
-        let (mut heights, mut reach) = (Lanes::splat(simd, -filter.offset()), zero);
-        for j in 0..D {
-            heights = cells.centre(simd, j).mul_add(Lanes::splat(simd, normal[j]), heights);
-            let mut slopes = zero;
-            for i in 0..D {
-                slopes = cells.axis(simd, j, i).mul_add(Lanes::splat(simd, normal[i]), slopes);
-            }
-            self.slopes[j] = slopes.to_array();
-            reach = reach + slopes.abs();
-        }
-        self.heights = heights.to_array();
-        reach = reach + Lanes::splat(simd, self.error);
-        Sides { negative: heights.below(-reach).into(), positive: reach.below(heights).into() }
-    }
-}
-
 /// How many nodes are fetched ahead of the one being tested.
 const AHEAD: usize = 2;
 
@@ -225,7 +107,8 @@ struct Walk<'a, 'q, 't, 's, const D: usize> {
     question: &'q Question<'t, D>,
     is_complete: bool,
     sink: Sink<'a, 's>,
-    slopes: SmallVec<[Slopes<D>; 4]>,
+    /// For each open test, the cells of the latest node that it is sure of.
+    settled: [u16; MAX_TESTS],
     cost: Cost,
 }
 
@@ -266,85 +149,105 @@ impl<'a, const D: usize> Walk<'a, '_, '_, '_, D> {
             let (grouping, id) = (&forest.groupings[visit.grouping as usize], visit.node as usize);
             let node = &grouping.nodes[id];
 
-            let mut tally = Tally::new(&visit, node.live.into(), self.is_complete);
+            let mut tally =
+                Tally::new(node.live.into(), [visit.negative, visit.positive, self.is_complete]);
             for test in visit.open() {
                 let cells = grouping.children(id, tests[test].0);
                 let sides = match &tests[test].1 {
-                    Test::Side(filter) => self.slopes[test].measure(simd, filter, cells),
+                    Test::Side(filter) => filter.children(simd, cells).0,
                     Test::Within(range, _) => {
                         range.sort(forest.instructions, Batch::Cells(cells, node.live))
                     }
                 };
-                self.slopes[test].settled = sides.negative | sides.positive;
+                self.settled[test] = (sides.negative | sides.positive) as u16;
                 tally.add(sides);
             }
             for lane in bits(tally.alive() & tally.decided) {
                 let part = Part::Cell(visit.grouping as usize, id * FAN_OUT + lane);
                 (self.sink)(Subset { rows: &grouping.rows[node.positions(lane)], part })?;
             }
-            for lane in bits(tally.alive() & !tally.decided) {
+            let crossed = (tally.alive() & !tally.decided) as u16;
+            for lane in bits(crossed & node.inner) {
                 let (negative, positive) = (tally.negative >> lane & 1, tally.positive >> lane & 1);
                 let mut next = Visit { negative: negative != 0, positive: positive != 0, ..visit };
                 for test in visit.open() {
-                    let settled = self.slopes[test].settled >> lane & 1;
+                    let settled = u64::from(self.settled[test] >> lane & 1);
                     next.open[test / 64] &= !(settled << (test % 64));
                 }
                 let own = by_level[grouping.level];
                 if node.secondary[lane] != 0 && next.open[0] & own[0] | next.open[1] & own[1] == 0 {
                     queue.push(Visit { grouping: node.secondary[lane], node: 0, ..next });
-                } else if node.below[lane] != 0 {
-                    queue.push(Visit { node: node.below[lane], ..next });
                 } else {
-                    self.test_leaf(simd, grouping, lane, &next)?;
+                    queue.push(Visit { node: node.below[lane], ..next });
                 }
             }
+            self.test_leaves(simd, grouping, &visit, tally, crossed & !node.inner)?;
         }
         ControlFlow::Continue(())
     }
 
+    /// Tests leaves of the latest node, each through a window of 64 positions at a time.
     #[inline(always)]
-    fn test_leaf<S: Simd>(
+    fn test_leaves<S: Simd>(
         &mut self,
         simd: S,
         grouping: &'a Grouping<D>,
-        lane: usize,
         visit: &Visit,
+        cells: Tally,
+        mut lanes: u16,
     ) -> ControlFlow<()> {
-        self.cost.leaves_crossed += 1;
-        let (id, lane) = (visit.node as usize, lane % FAN_OUT);
-        let (tests, slopes) = (&self.question.tests[..], &self.slopes[..]);
-        let std::ops::Range { mut start, end } = grouping.nodes[id].positions(lane);
-        while start < end {
-            let rows = &grouping.rows[start..end.min(start / 32 * 32 + LEAF_SIZE)];
-            let mut tally = Tally::new(visit, low_bits(rows.len()), self.is_complete);
+        self.cost.leaves_crossed += lanes.count_ones() as usize;
+        let (node, tests) = (&grouping.nodes[visit.node as usize], &self.question.tests[..]);
+        let mut starts: [u32; FAN_OUT] = from_fn(|lane| node.positions(lane).start as u32);
+        while lanes != 0 {
+            let window = |lane: usize| {
+                let first = starts[lane % FAN_OUT] as usize / 32 * 32;
+                &grouping.rows[first..node.positions(lane).end.min(first + LEAF_SIZE)]
+            };
+            let mut tallies = [Tally::new(0, [false; 3]); FAN_OUT];
+            for lane in bits(lanes) {
+                let live = low_bits(window(lane).len()) & !low_bits(starts[lane] as usize % 32);
+                let (negative, positive) = (cells.negative >> lane & 1, cells.positive >> lane & 1);
+                tallies[lane] = Tally::new(live, [negative != 0, positive != 0, self.is_complete]);
+            }
             for test in visit.open() {
-                let (level, Slopes { heights, slopes, error, .. }) = (tests[test].0, &slopes[test]);
-                tally.add(match (&tests[test].1, grouping.offsets(start, level)) {
-                    (Test::Side(_), Some(offsets)) => {
-                        // The kernel reads the offsets and the number of points, not the points.
-                        let blank = &const { [[0.0; D]; LEAF_SIZE] }[..rows.len()];
-                        Leaf::new(grouping.children(id, level), lane, offsets, start % 32, blank)
-                            .sides(simd, heights[lane], from_fn(|j| slopes[j][lane]), *error)
-                    }
-                    (Test::Side(_), None) => Sides { negative: 0, positive: 0 },
-                    (Test::Within(range, points), _) => {
-                        let mut gathered = [[0.0; D]; LEAF_SIZE];
-                        for (point, &row) in gathered.iter_mut().zip(rows) {
-                            *point = points[row as usize];
+                let (&(level, ref kind), lanes) = (&tests[test], lanes & !self.settled[test]);
+                match kind {
+                    _ if lanes == 0 => {}
+                    Test::Side(filter) => {
+                        let siblings = grouping.children(visit.node as usize, level);
+                        let (ramps, offsets) =
+                            (filter.ramps(simd, siblings).0, grouping.offsets(level));
+                        let leaves = Leaves { siblings, lanes, offsets, starts: &starts };
+                        for lane in bits(lanes) {
+                            tallies[lane].add(ramps.sides(simd, &leaves, lane));
                         }
-                        range.sort(self.forest.instructions, Batch::Points(&gathered[..rows.len()]))
                     }
-                });
+                    Test::Within(range, points) => {
+                        for lane in bits(lanes) {
+                            let gathered: SmallVec<[_; LEAF_SIZE]> =
+                                window(lane).iter().map(|&row| points[row as usize]).collect();
+                            let batch = Batch::Points(&gathered);
+                            tallies[lane].add(range.sort(self.forest.instructions, batch));
+                        }
+                    }
+                }
             }
-            let mut mask = tally.alive() & tally.decided;
-            for i in bits(tally.alive() & !tally.decided) {
-                self.cost.rows_tested += 1;
-                mask |= u64::from((self.question.exact)(rows[i] as usize)) << i;
+            let mut next = starts;
+            for lane in bits(lanes) {
+                let (tally, rows) = (tallies[lane], window(lane));
+                let mut mask = tally.alive() & tally.decided;
+                for i in bits(tally.alive() & !tally.decided) {
+                    self.cost.rows_tested += 1;
+                    mask |= u64::from((self.question.exact)(rows[i] as usize)) << i;
+                }
+                if mask != 0 {
+                    (self.sink)(Subset { rows, part: Part::Masked(mask) })?;
+                }
+                next[lane] = starts[lane] / 32 * 32 + rows.len() as u32;
+                lanes &= !(u16::from(next[lane] as usize == node.positions(lane).end) << lane);
             }
-            if mask != 0 {
-                (self.sink)(Subset { rows, part: Part::Masked(mask) })?;
-            }
-            start += rows.len();
+            starts = next;
         }
         ControlFlow::Continue(())
     }

@@ -23,9 +23,9 @@ pub struct Leaves<'a, const D: usize> {
 }
 
 /// A linear function on the offsets of each of sixteen leaves.
-///
-/// Every entry is an integer plus [`ROUNDER`], so its low 16 bits are that integer.
-pub(crate) struct Ramps<const D: usize> {
+#[derive(Clone, Copy, Debug)]
+pub struct Ramps<const D: usize> {
+    // Every entry is an integer plus `ROUNDER`, so its low 16 bits are that integer.
     slopes: [[f64; FAN_OUT]; D],
     low: [f64; FAN_OUT],
     high: [f64; FAN_OUT],
@@ -63,7 +63,7 @@ impl<const D: usize> Ramps<D> {
 
     /// The points in one leaf's window where the function surely has either sign.
     #[inline(always)]
-    pub(crate) fn sides<S: Simd>(&self, simd: S, leaves: &Leaves<'_, D>, lane: usize) -> Sides {
+    pub fn sides<S: Simd>(&self, simd: S, leaves: &Leaves<'_, D>, lane: usize) -> Sides {
         let (lane, group) = (lane % FAN_OUT, leaves.starts[lane % FAN_OUT] as usize / 32);
         let Some([first, second]) = leaves.offsets.get(group..group + 2) else {
             return Sides { negative: 0, positive: 0 };

@@ -166,7 +166,7 @@ impl<const D: usize> LinearFilter<D> {
 
     /// The form on the offsets of each child, and the children that are surely on the negative side.
     #[inline(always)]
-    pub(crate) fn ramps<S: Simd>(&self, simd: S, children: &Children<D>) -> (Ramps<D>, u16) {
+    pub fn ramps<S: Simd>(&self, simd: S, children: &Children<D>) -> (Ramps<D>, u16) {
         let error = self.error(children.slack());
         let (height, slopes, reach) = self.over(simd, children, error);
         (Ramps::new(simd, height, &slopes, reach, error), height.below(-reach))

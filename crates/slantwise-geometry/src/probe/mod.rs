@@ -20,7 +20,7 @@ pub use fearless_simd::Simd;
 pub use instructions::{InstructionSet, Kernel, prefetch};
 pub use lanes::{Lanes, bits, low_bits};
 pub use leaf::{Leaf, Offsets, Sides};
-pub use leaves::Leaves;
+pub use leaves::{Leaves, Ramps};
 pub use linear::LinearFilter;
 pub(crate) use plain::Plain;
 
