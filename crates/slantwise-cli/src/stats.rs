@@ -10,6 +10,8 @@ use crate::failure::say;
 pub(crate) struct Stats {
     pub(crate) method: &'static str,
     pub(crate) simd: &'static str,
+    /// How segments or simplices are arranged.
+    pub(crate) layout: Option<&'static str>,
     pub(crate) dimension: usize,
     pub(crate) points: usize,
     pub(crate) leaves: usize,
@@ -56,6 +58,9 @@ impl Stats {
             "build_seconds": self.build_time.as_secs_f64(),
             "query_seconds": self.query_time.as_secs_f64(),
         });
+        if let Some(layout) = self.layout {
+            line["layout"] = json!(layout);
+        }
         let mut summarize = |name: &str, values: Vec<usize>| {
             line[format!("{name}_max")] = json!(values.iter().max().unwrap_or(&0));
             line[format!("{name}_mean")] =

@@ -1,11 +1,13 @@
 //! The commands, a module for each family.
 
+mod common;
 mod completions;
 mod convex;
 mod files;
 mod inspect;
 mod plot;
 mod ranges;
+mod shapes;
 
 use clap::Subcommand;
 
@@ -24,6 +26,10 @@ pub(crate) enum Command {
     Insert(files::Insert),
     Remove(files::Remove),
     Verify(files::Verify),
+    Segments(shapes::Segments),
+    Simplices(shapes::Simplices),
+    SpanningTree(shapes::SpanningTree),
+    Triangulate(shapes::Triangulate),
     Inspect(inspect::Inspect),
     Plot(plot::Plot),
     Completions(completions::Completions),
@@ -43,6 +49,10 @@ impl Command {
             Self::Insert(command) => command.run(),
             Self::Remove(command) => command.run(),
             Self::Verify(command) => command.run(),
+            Self::Segments(command) => command.run(),
+            Self::Simplices(command) => command.run(),
+            Self::SpanningTree(command) => command.run(),
+            Self::Triangulate(command) => command.run(),
             Self::Inspect(command) => command.run(),
             Self::Plot(command) => command.run(),
             Self::Completions(command) => command.run(),

@@ -5,6 +5,7 @@ mod everywhere;
 mod files;
 mod plot;
 mod ranges;
+mod shapes;
 
 use std::fs;
 use std::path::PathBuf;

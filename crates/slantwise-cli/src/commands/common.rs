@@ -1,0 +1,38 @@
+//! The arguments of a command that reads one table of data.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use slantwise_io::{Chunk, Layout, Selection, Table};
+
+use crate::failure::Result;
+use crate::options::{IndexOptions, InputOptions};
+use crate::output::{Output, OutputOptions};
+
+#[derive(Args, Debug)]
+pub(super) struct Common {
+    /// The data: a table; - is standard input
+    pub(super) data: PathBuf,
+    #[command(flatten)]
+    pub(super) input: InputOptions,
+    #[command(flatten)]
+    output: OutputOptions,
+    #[command(flatten)]
+    pub(super) index: IndexOptions,
+}
+
+impl Common {
+    /// Checks the files and starts the threads.
+    pub(super) fn start(&self, other_inputs: &[&Path]) -> Result<Output> {
+        let output = self.output.prepare(&[&[&*self.data], other_inputs].concat())?;
+        self.index.start_threads()?;
+        Ok(output)
+    }
+
+    /// The records of a table of queries, and what messages call it.
+    pub(super) fn read_queries(&self, path: &Path, layout: Layout<'_>) -> Result<(Chunk, String)> {
+        let mut table = Table::new(self.input.open_queries(path)?)?;
+        let (columns, name) = (table.choose(layout, &[])?, table.name().to_owned());
+        Ok((table.numbers(Selection::new(columns)).read_all()?, name))
+    }
+}

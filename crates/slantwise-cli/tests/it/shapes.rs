@@ -1,0 +1,71 @@
+//! `segments`, `simplices`, `spanning-tree` and `triangulate`.
+
+use crate::Folder;
+
+fn folder() -> Folder {
+    Folder::with(&[
+        ("walls.csv", "x1,y1,x2,y2\n2,-1,2,1\n4,0,5,3\n6,0,9,0\n"),
+        ("probes.csv", "x1,y1,x2,y2\n0,0,4,0\n0,5,1,5\n"),
+        ("rays.csv", "x,y,dx,dy\n0,0,3,0\n7,0,1,0\n0,0,-1,0\n"),
+        ("still.csv", "x,y,dx,dy\n0,0,1,0\n0,0,0,0\n"),
+        ("triangles.csv", "x1,y1,x2,y2,x3,y3\n0,0,4,0,0,4\n1,1,2,2,1,1\n"),
+        ("points.csv", "x,y\n2,2\n9,9\n3,0\n"),
+        ("intervals.csv", "x1,x2\n0,1\n"),
+        ("square.wkt", "POLYGON ((1 -1, 3 -1, 3 1, 1 1, 1 -1))\n"),
+    ])
+}
+
+#[test]
+fn segments_in_every_layout() {
+    let folder = folder();
+    for flags in ["", "--layout bundles", "--layout multilevel", "--method scan"] {
+        let run = |line: &str| folder.run(&format!("segments {line} {flags}"));
+        assert_eq!(run("count walls.csv --queries probes.csv"), "query,count\n0,2\n1,0\n");
+        assert_eq!(
+            run("any walls.csv --queries probes.csv --lines"),
+            "query,any\n0,true\n1,false\n"
+        );
+        assert_eq!(run("report square.wkt --queries probes.csv"), "query,row\n0,1\n0,3\n");
+        let hits = "query,row,t\n0,0,0.6666666666666666\n1,2,0\n2,,\n";
+        assert_eq!(run("shoot walls.csv --queries rays.csv"), hits);
+    }
+    assert_eq!(folder.stats("segments count walls.csv --queries probes.csv")["layout"], "boxes");
+    let drawn = folder.run("segments report walls.csv --queries probes.csv --format geojson");
+    assert_eq!(drawn.matches("LineString").count(), 2);
+}
+
+#[test]
+fn simplices_hold_points_and_each_other() {
+    let folder = folder();
+    let counts = folder.run("simplices count triangles.csv --queries points.csv");
+    assert_eq!(counts, "query,count\n0,2\n1,0\n2,1\n");
+    let inside = folder.run("simplices report triangles.csv --inside --queries triangles.csv");
+    assert_eq!(inside, "query,row\n0,0\n0,1\n1,1\n");
+}
+
+#[test]
+fn refusals_name_the_place_and_the_cause() {
+    let folder = folder();
+    folder.refuses(1, "segments shoot walls.csv --queries still.csv", &["still.csv", "3", "zero"]);
+    folder.refuses(1, "segments any walls.csv --lines --queries still.csv", &["3", "equal"]);
+    folder.refuses(1, "segments any walls.csv --queries probes.csv --max-index-size 0", &["limit"]);
+    folder.refuses(
+        1,
+        "simplices count intervals.csv --queries points.csv",
+        &["limit", "dimension 1"],
+    );
+    folder.refuses(1, "spanning-tree points.csv --sample 4", &["limit"]);
+    folder.refuses(2, "spanning-tree points.csv --method scan", &["scan"]);
+    folder.refuses(2, "triangulate points.csv --leaf-size 8", &["--leaf-size"]);
+}
+
+#[test]
+fn trees_paths_samples_and_triangles() {
+    let (small, folder) = (folder(), Folder::with_samples());
+    let rows =
+        |flags: &str| folder.run(&format!("spanning-tree places.csv {flags}")).lines().count() - 1;
+    assert_eq!(["", "--path", "--matching", "--sample 50"].map(rows), [1999, 1999, 1000, 50]);
+    assert!(folder.ends(0, "spanning-tree places.csv --sample 50").1.contains("random sample"));
+    let mesh = small.run("triangulate points.csv");
+    assert!(mesh.starts_with("x1,y1,x2,y2,x3,y3\n") && mesh.lines().count() == 2, "{mesh}");
+}
