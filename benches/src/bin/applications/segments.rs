@@ -26,7 +26,7 @@ pub(crate) fn rows(bench: &mut Bench) -> Result<()> {
     if let Some(flights) = file(bench, "count/flights", "flights.csv")? {
         let index =
             weighed(bench, "flights", &flights, 16.0, || Builder::new().segments(&flights))?;
-        let strokes = strokes(&shapes::shuffled(flights.clone()), false);
+        let strokes = strokes(&shapes::shuffled(flights.clone())[..flights.len().min(5000)], false);
         count(bench, "count/flights", &index, &flights, &strokes, [Faster(5.0), Target::None])?;
     }
     for name in ["report/coast", "shoot/coast"] {

@@ -63,7 +63,8 @@ pub struct SpanningTree {
 }
 
 impl SpanningTree {
-    /// Connects the points, in `O(n log n)` time besides the builder's.
+    /// Connects the points, in `O(n log n)` time besides the builder's; in the plane, a factor
+    /// `log n` more if most points are on their cells' convex hulls.
     ///
     /// # Errors
     /// A coordinate is not finite, or the builder fails or gives no cells.

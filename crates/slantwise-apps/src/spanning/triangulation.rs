@@ -19,7 +19,7 @@ pub struct Triangulation {
 }
 
 impl Triangulation {
-    /// Triangulates the points, in `O(n log n)` time besides the builder's.
+    /// Triangulates the points, in about the time of a [`SpanningTree`](super::SpanningTree).
     ///
     /// # Errors
     /// A coordinate is not finite, or the builder fails or gives no cells.

@@ -4,46 +4,16 @@ mod points;
 mod polytope;
 
 use std::cell::RefCell;
-use std::path::{Path, PathBuf};
 
-use clap::Args;
 pub(crate) use points::{Extremes, Nearest};
 pub(crate) use polytope::Polytope;
 use slantwise::{ConvexError, Tree};
-use slantwise_io::{Chunk, Layout, Selection, Table};
 
+use super::common::Common;
 use crate::failure::{Failure, Result};
-use crate::options::{IndexOptions, InputOptions};
-use crate::output::{Output, OutputOptions};
 use crate::stats::{Stats, timed};
 
-#[derive(Args, Debug)]
-struct Common {
-    /// The data: a table; - is standard input
-    data: PathBuf,
-    #[command(flatten)]
-    input: InputOptions,
-    #[command(flatten)]
-    output: OutputOptions,
-    #[command(flatten)]
-    index: IndexOptions,
-}
-
 impl Common {
-    /// Checks the files and starts the threads.
-    fn start(&self, other_inputs: &[&Path]) -> Result<Output> {
-        let output = self.output.prepare(&[&[&*self.data], other_inputs].concat())?;
-        self.index.start_threads()?;
-        Ok(output)
-    }
-
-    /// The records of a table of queries, and what messages call it.
-    fn read_queries(&self, path: &Path, layout: Layout<'_>) -> Result<(Chunk, String)> {
-        let mut table = Table::new(self.input.open_queries(path)?)?;
-        let (columns, name) = (table.choose(layout, &[])?, table.name().to_owned());
-        Ok((table.numbers(Selection::new(columns)).read_all()?, name))
-    }
-
     /// Builds a tree as the options say, and adds it to the statistics.
     fn tree<const D: usize>(&self, points: &[[f64; D]], stats: &RefCell<Stats>) -> Result<Tree<D>> {
         let stats = &mut *stats.borrow_mut();
