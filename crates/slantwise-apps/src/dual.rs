@@ -15,8 +15,8 @@ use slantwise_multilevel::{Error, Forest, Level, Options, Partitioner};
 
 use crate::plane::dyadic;
 
-/// The last axis serves for slopes up to this, which keeps most shapes in a few classes.
-const STEEPEST: f64 = 8.0;
+/// The steepest slope that a key may have.
+pub(crate) const STEEPEST: f64 = 8.0;
 
 /// 2^-42, or `2048 u`. A slope is at most 8 and meets three roundings. An intercept sums `D <= 8`
 /// terms of at most 8, each after `D + 6` roundings: `896 u`. The two roundings of a query's
@@ -74,10 +74,16 @@ impl<const D: usize> Frame<D> {
     }
 
     /// The key of the hyperplane through a point of the data, with a normal that is not zero and is
-    /// within one rounding of the true one.
-    pub(crate) fn key(&self, normal: &[f64; D], through: &[f64; D]) -> (Chart, [f64; D]) {
+    /// within one rounding of the true one. The last axis serves for slopes up to `most`, from 1 to
+    /// [`STEEPEST`]: more keeps the shapes in fewer classes, and less gives tighter enclosures.
+    pub(crate) fn key(
+        &self,
+        normal: &[f64; D],
+        through: &[f64; D],
+        most: f64,
+    ) -> (Chart, [f64; D]) {
         let steepest = dominant(normal);
-        let is_tame = normal[steepest].abs() <= STEEPEST * normal[D - 1].abs();
+        let is_tame = normal[steepest].abs() <= most * normal[D - 1].abs();
         let axis = if is_tame { D - 1 } else { steepest };
         let mut key = normal.map(|component| component / normal[axis]);
         key[axis] = key.iter().zip(self.local(through)).map(|(slope, x)| slope * x).sum();

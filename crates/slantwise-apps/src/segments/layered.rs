@@ -34,7 +34,7 @@ impl Layered {
         for (row, &[a, b]) in segments.iter().enumerate() {
             // Any line through a segment of no length will do.
             let normal = Hyperplane::through(&[a, b]).map_or([0.0, 1.0], |line| line.rounded().0);
-            let (mut chart, key) = frame.key(&normal, &a);
+            let (mut chart, key) = frame.key(&normal, &a, 1.0);
             let ends = if std::mem::take(&mut chart.is_reversed) { [b, a] } else { [a, b] };
             sorter.add(row, &ends, &[(chart, key)]);
         }

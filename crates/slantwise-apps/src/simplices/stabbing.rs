@@ -11,7 +11,7 @@ use slantwise_tree::parallel;
 use super::boxes::{Boxes, Stab};
 use super::{contains, wants_levels};
 use crate::bounding::{Arrangement, BoundingTree};
-use crate::dual::{Chart, Class, Frame, Sorter};
+use crate::dual::{Chart, Class, Frame, STEEPEST, Sorter};
 use crate::error::check_query;
 use crate::{Error, Layout, Options};
 
@@ -218,7 +218,7 @@ fn facet_keys<const D: usize>(frame: &Frame<D>, vertices: &[[f64; D]]) -> Vec<(C
         let mut candidates = vertices.iter().cycle().skip(at + 1).take(D + 1);
         let on_facet = candidates.find(|vertex| facet.hyperplane().side(vertex) == Sign::Zero);
         let through = on_facet.unwrap_or_else(|| unreachable!("a facet has a vertex"));
-        keys.push(frame.key(&facet.hyperplane().rounded().0, through));
+        keys.push(frame.key(&facet.hyperplane().rounded().0, through, STEEPEST));
     }
     keys.sort_by_key(|key| key.0);
     keys

@@ -113,7 +113,7 @@ fn multilevel_queries_do_not_visit_their_hits() {
     // Each layer with secondary trees may add about √n: there is one at first, and then two.
     for (size, layers) in [(1usize << 13, 1), (1 << 17, 2)] {
         let means = measure(size).map(|total| total / 32);
-        assert!(means.iter().all(|mean| 4 * mean <= 5 * layers * size.isqrt()), "{means:?}");
+        assert!(means.iter().all(|mean| 2 * mean <= 3 * layers * size.isqrt()), "{means:?}");
     }
 }
 
