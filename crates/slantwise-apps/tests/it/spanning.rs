@@ -77,6 +77,10 @@ fn assert_low_crossing<const D: usize>(size: usize) {
 #[test]
 fn hyperplanes_cross_few_edges() {
     assert_low_crossing::<2>(1 << 14);
+    // At this size a leaf holds parts of several strands.
+    let points = hard_family::<2>("strands", 4000, 2).unwrap();
+    let tree = SpanningTree::build(&points, &chan).unwrap();
+    assert!(hyperplanes(&points).all(|line| tree.crossings(&points, &line) <= 126));
     assert_low_crossing::<3>(1 << 12);
     for (_, points) in awkward::<3>(200, 1) {
         assert_spans(&SpanningTree::build(&points, &chan).unwrap(), 200);

@@ -14,7 +14,7 @@ use smallvec::smallvec;
 
 use crate::plane::{Point, convex_hull};
 use patch::{Mesh, Patch};
-use wall::Wall;
+use wall::{Wall, flat_frame};
 
 /// The sides of a cell's slanted box.
 type Axes = [Point; 2];
@@ -153,13 +153,14 @@ impl Guide {
         self.mesh.join(&first, &second, &wall, &axes, &self.walls)
     }
 
-    /// Joins points that the builder did not part, by median cuts along the sides of their box.
+    /// Joins points that the builder did not part, by cuts of its own.
     fn halve(&mut self, positions: &mut [u32], axes: Axes) -> Patch {
         if let [only] = *positions {
             return smallvec![only];
         }
-        let wall = Wall::median(positions, &self.mesh.points, &axes);
-        let (first, second) = positions.split_at_mut(positions.len() / 2);
+        let axes = flat_frame(positions, &self.mesh.points, &axes).unwrap_or(axes);
+        let (wall, rank) = Wall::dividing(positions, &self.mesh.points, &axes);
+        let (first, second) = positions.split_at_mut(rank);
         let first = self.within(wall, true, |guide| guide.halve(first, axes));
         let second = self.within(wall, false, |guide| guide.halve(second, axes));
         self.mesh.join(&first, &second, &wall, &axes, &self.walls)

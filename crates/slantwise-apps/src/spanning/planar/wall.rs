@@ -31,6 +31,21 @@ pub(super) fn span(axes: &Axes, a: &Point, b: &Point) -> Point {
     [rough_cross(&[0.0; 2], &axes[1], a, b).0, rough_cross(&[0.0; 2], &axes[0], a, b).0]
 }
 
+/// A box of their own for points that are nearly collinear within this one, as those of one strand
+/// in a leaf of several are. Cuts in the wider box would leave a zigzag along the strand.
+pub(super) fn flat_frame(positions: &[u32], points: &[Point], axes: &Axes) -> Option<Axes> {
+    let [first, _, _, _, ..] = positions else { return None };
+    let (origin, zero) = (points[*first as usize], [0.0; 2]);
+    let steps = positions.iter().map(|&at| [0, 1].map(|i| points[at as usize][i] - origin[i]));
+    let length = |step: &Point| step[0] * step[0] + step[1] * step[1];
+    let along = steps.clone().reduce(|a, b| if length(&b) > length(&a) { b } else { a })?;
+    let area = |a: &Point, b: &Point| rough_cross(&zero, a, &zero, b).0.abs();
+    let widest = steps.map(|step| area(&along, &step)).fold(0.0, f64::max);
+    let across = [-along[1], along[0]].map(|value| value * (widest / length(&along)));
+    let is_flat = widest > 0.0 && 1024.0 * widest < area(&axes[0], &axes[1]);
+    (is_flat && across.iter().all(|value| value.is_finite())).then_some([along, across])
+}
+
 impl Wall {
     #[inline]
     pub(super) fn order(&self, a: &Point, b: &Point) -> Ordering {
@@ -101,20 +116,44 @@ impl Wall {
         (16 * first.min(total - first) >= total).then_some(wall)
     }
 
-    /// Moves the first half of at least two points, rounded down, before a wall across the side of
-    /// the box on which they are spread most.
-    pub(super) fn median(positions: &mut [u32], points: &[Point], axes: &Axes) -> Self {
-        let (origin, mut low, mut high) = (points[positions[0] as usize], [0.0; 2], [0.0; 2]);
-        for &at in positions.iter() {
-            let place = span(axes, &origin, &points[at as usize]);
-            for j in 0..2 {
-                (low[j], high[j]) = (place[j].min(low[j]), place[j].max(high[j]));
+    /// Moves some of at least two points before a wall, and says how many. The wall runs beside a
+    /// strand of them if one is found. Otherwise it halves them across the side of the box on which
+    /// they are spread most.
+    pub(super) fn dividing(positions: &mut [u32], points: &[Point], axes: &Axes) -> (Self, usize) {
+        let (direction, rank) = strand(positions, points, axes).unwrap_or_else(|| {
+            let (origin, mut low, mut high) = (points[positions[0] as usize], [0.0; 2], [0.0; 2]);
+            for &at in positions.iter() {
+                let place = span(axes, &origin, &points[at as usize]);
+                for j in 0..2 {
+                    (low[j], high[j]) = (place[j].min(low[j]), place[j].max(high[j]));
+                }
             }
-        }
-        let direction = [[0.0; 2], axes[usize::from(high[0] - low[0] > high[1] - low[1])]];
+            let side = axes[usize::from(high[0] - low[0] > high[1] - low[1])];
+            ([[0.0; 2], side], positions.len() / 2)
+        });
         let by_side =
             |a: &u32, b: &u32| order(&direction, &points[*a as usize], &points[*b as usize]);
-        let (_, &mut last, _) = positions.select_nth_unstable_by(positions.len() / 2 - 1, by_side);
-        Self { direction, pivot: points[last as usize] }
+        let (_, &mut last, _) = positions.select_nth_unstable_by(rank - 1, by_side);
+        (Self { direction, pivot: points[last as usize] }, rank)
     }
+}
+
+/// The direction of a line that a fifth of a leaf's points nearly lie on, and a rank in that order
+/// that keeps them together. A few pairs are tried.
+fn strand(positions: &[u32], points: &[Point], axes: &Axes) -> Option<(Segment, usize)> {
+    let len = positions.len();
+    let tolerance = span(axes, &[0.0; 2], &axes[0])[0].abs() / 16384.0;
+    (0..if (12..=128).contains(&len) { 6 } else { 0 }).find_map(|turn| {
+        let first = turn * len / 6;
+        let line = [first, (first + 2 + turn) % len].map(|at| points[positions[at] as usize]);
+        let (mut left, mut near) = (0, 0);
+        for &at in positions {
+            let height = rough_cross(&line[0], &line[1], &line[0], &points[at as usize]).0;
+            left += usize::from(height > tolerance);
+            near += usize::from(height.abs() <= tolerance);
+        }
+        let ranks = [left, left + near].into_iter().filter(|rank| (1..len).contains(rank));
+        let rank = ranks.min_by_key(|rank| rank.abs_diff(len / 2))?;
+        (near >= (len / 5).max(6)).then_some((line, rank))
+    })
 }
