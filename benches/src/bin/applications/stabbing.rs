@@ -8,9 +8,8 @@ use crate::shapes::{self, Point, Triangle};
 use crate::weighed;
 
 pub(crate) fn rows(bench: &mut Bench) -> Result<()> {
-    let generated: [(_, fn() -> Vec<Triangle>); 2] =
-        [("stab/large", shapes::uniform), ("stab/thin", shapes::thin)];
-    for (name, make) in generated {
+    for (name, make) in [("stab/large", shapes::uniform as fn() -> _), ("stab/thin", shapes::thin)]
+    {
         if bench.wants(name) {
             race(bench, name, &make(), shapes::fresh::<1>(2000).as_flattened(), 10.0, 16.0)?;
         }
