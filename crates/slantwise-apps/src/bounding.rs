@@ -187,7 +187,7 @@ impl<V> BoundingTree<V> {
         }
     }
 
-    pub(crate) fn leaves(&self) -> usize {
+    pub(crate) fn leaf_count(&self) -> usize {
         self.nodes.iter().map(|node| (node.live & !node.inner).count_ones() as usize).sum()
     }
 

@@ -46,7 +46,7 @@ pub(crate) fn names(summary: &FileSummary) -> Vec<String> {
 /// An [`IndexFile`] with the dimension hidden.
 pub(crate) trait Opened: std::any::Any + std::fmt::Debug + Send + Sync {
     fn summary(&self) -> FileSummary;
-    fn verify(&self) -> Result<()>;
+    fn validate(&self) -> Result<()>;
     fn remove(&mut self, rows: &[usize]) -> std::result::Result<usize, FileError>;
     /// The rows, coordinates and weights.
     fn load(&self) -> Result<(Vec<usize>, Vec<f64>, Option<disk::Weights>)>;
@@ -57,8 +57,8 @@ impl<const D: usize> Opened for IndexFile<D> {
         self.summary()
     }
 
-    fn verify(&self) -> Result<()> {
-        Ok(self.verify()?)
+    fn validate(&self) -> Result<()> {
+        Ok(IndexFile::validate(self)?)
     }
 
     fn remove(&mut self, rows: &[usize]) -> std::result::Result<usize, FileError> {

@@ -158,7 +158,7 @@ impl<const D: usize> IndexFile<D> {
     ///
     /// # Errors
     /// The first damage found.
-    pub fn verify(&self) -> Result<()> {
+    pub fn validate(&self) -> Result<()> {
         verify(&self.snapshot, is_valid::<D>)
     }
 
@@ -193,7 +193,7 @@ impl<const D: usize> IndexFile<D> {
     }
 
     /// The number of leaves. It reads every node, and fails if one is damaged.
-    pub fn leaves(&self) -> Result<usize> {
+    pub fn leaf_count(&self) -> Result<usize> {
         count_leaves(&self.snapshot)
     }
 
@@ -268,8 +268,13 @@ impl<const D: usize> IndexFile<D> {
         Ok(total.finish(self.snapshot.directory.has_floats))
     }
 
-    /// The work that a query takes. It runs the query to find out.
-    pub fn cost(&self, verb: Verb, range: &(impl Range<D> + ?Sized)) -> Result<FileCost> {
+    /// The work that a count takes. It runs the count to find out.
+    pub fn cost(&self, range: &(impl Range<D> + ?Sized)) -> Result<FileCost> {
+        self.cost_of(Verb::Count, range)
+    }
+
+    /// The work that any kind of query takes. It runs the query to find out.
+    pub fn cost_of(&self, verb: Verb, range: &(impl Range<D> + ?Sized)) -> Result<FileCost> {
         let trace = Trace::default();
         let (_, cost) = self.search(&mut Gather::new(verb), range, Some(&trace))?;
         Ok(FileCost { blocks_read: trace.into_inner().len(), ..cost })

@@ -59,6 +59,12 @@ impl Options {
     pub fn memory_limit(self, bytes: usize) -> Self {
         Self { memory_limit: Some(bytes), ..self }
     }
+
+    /// Sets whether to build the primary tree alone.
+    #[must_use]
+    pub fn primary_only(self, primary_only: bool) -> Self {
+        Self { primary_only, ..self }
+    }
 }
 
 /// A multilevel partition tree that keeps no coordinates. It settles what it surely can, and asks
@@ -186,7 +192,7 @@ impl<const D: usize> Forest<D> {
     }
 
     /// The number of leaves in all trees.
-    pub fn leaves(&self) -> usize {
+    pub fn leaf_count(&self) -> usize {
         let nodes = self.groupings.iter().flat_map(|grouping| &grouping.nodes);
         nodes.map(|node| (node.live & !node.inner).count_ones() as usize).sum()
     }

@@ -41,7 +41,7 @@ impl<const D: usize, const L: usize> Multilevel<D, L> {
     /// How many rows match.
     pub fn count(&self, ranges: [&dyn Constraint<D>; L]) -> usize {
         let mut count = 0;
-        self.canonical_subsets(ranges, |subset| {
+        self.search(ranges, |subset| {
             count += subset.size();
             ControlFlow::Continue(())
         });
@@ -51,7 +51,7 @@ impl<const D: usize, const L: usize> Multilevel<D, L> {
     /// The rows that match, each once, in an order that depends on the trees.
     pub fn report(&self, ranges: [&dyn Constraint<D>; L]) -> Vec<usize> {
         let mut rows = Vec::new();
-        self.canonical_subsets(ranges, |subset| {
+        self.search(ranges, |subset| {
             rows.extend(subset.rows());
             ControlFlow::Continue(())
         });
@@ -61,7 +61,7 @@ impl<const D: usize, const L: usize> Multilevel<D, L> {
     /// Whether any row matches. It stops at the first.
     pub fn any(&self, ranges: [&dyn Constraint<D>; L]) -> bool {
         let mut found = false;
-        self.canonical_subsets(ranges, |_| {
+        self.search(ranges, |_| {
             found = true;
             ControlFlow::Break(())
         });
@@ -70,11 +70,32 @@ impl<const D: usize, const L: usize> Multilevel<D, L> {
 
     /// The work that a count takes. It runs the count to find out.
     pub fn cost(&self, ranges: [&dyn Constraint<D>; L]) -> Cost {
-        self.canonical_subsets(ranges, |_| ControlFlow::Continue(()))
+        self.search(ranges, |_| ControlFlow::Continue(()))
+    }
+
+    /// Streams the rows of [`report`](Self::report) to a visitor, until the visitor breaks.
+    pub fn visit<B>(
+        &self,
+        ranges: [&dyn Constraint<D>; L],
+        mut visitor: impl FnMut(usize) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        self.canonical_subsets(ranges, |subset| subset.rows().try_for_each(&mut visitor))
     }
 
     /// Streams disjoint subsets whose union is the rows that match, until the visitor breaks.
-    pub fn canonical_subsets<'a>(
+    pub fn canonical_subsets<'a, B>(
+        &'a self,
+        ranges: [&dyn Constraint<D>; L],
+        mut visitor: impl FnMut(Subset<'a>) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let mut flow = ControlFlow::Continue(());
+        self.search(ranges, |subset| {
+            visitor(subset).map_break(|value| flow = ControlFlow::Break(value))
+        });
+        flow
+    }
+
+    pub(crate) fn search<'a>(
         &'a self,
         ranges: [&dyn Constraint<D>; L],
         mut visitor: impl FnMut(Subset<'a>) -> ControlFlow<()>,

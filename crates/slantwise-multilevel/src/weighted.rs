@@ -70,7 +70,7 @@ impl<const D: usize, const L: usize, W: Weight> Weighted<'_, D, L, W> {
     /// and the weights of the other rows. See [`Weight`] for its type and accuracy.
     pub fn sum(&self, ranges: [&dyn Constraint<D>; L]) -> W::Sum {
         let mut total = None;
-        self.index.canonical_subsets(ranges, |subset| {
+        self.index.search(ranges, |subset| {
             total = match subset.cell() {
                 Some((tree, cell)) => {
                     gather::<W>(total.take(), self.totals[tree][cell].iter().cloned())

@@ -175,6 +175,11 @@ impl<const D: usize> Tree<D> {
         leaves
     }
 
+    /// The number of [`leaves`](Self::leaves). It visits every node.
+    pub fn leaf_count(&self) -> usize {
+        self.leaves().len()
+    }
+
     /// The bytes of heap that the tree owns, its points included.
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.points)

@@ -69,7 +69,7 @@ impl<const D: usize> PointIndexBuilder<D> {
         &self,
         halfspaces: &[([f64; D], f64)],
     ) -> Result<PolytopeIndex<D>, Error> {
-        PolytopeIndex::new(halfspaces, &|duals| self.build_tree(duals))
+        PolytopeIndex::build(halfspaces, &|duals| self.build_tree(duals))
     }
 
     /// [`extreme_points`], with these options for its tree.

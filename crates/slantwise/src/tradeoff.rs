@@ -25,7 +25,9 @@ impl<const D: usize> PointIndexBuilder<D> {
         budget: usize,
         purpose: Purpose,
     ) -> Result<TradeOffIndex<D>, Error> {
-        TradeOffIndex::new(&T::convert(points)?, budget, purpose, &|points| self.build_tree(points))
+        TradeOffIndex::build(&T::convert(points)?, budget, purpose, &|points| {
+            self.build_tree(points)
+        })
     }
 
     /// Every pair of a hyperplane and a point that lies exactly on it, as their positions in the

@@ -60,7 +60,8 @@ fn diagonal(bench: &mut Bench, path: &Path) -> Result<()> {
         for range in &ranges {
             let (found, blocks) = rival.report(range);
             ensure!(file.report(range)?.len() == found, "diagonal: the answers differ");
-            (ours, theirs) = (ours + file.cost(Verb::Report, range)?.blocks_read, theirs + blocks);
+            (ours, theirs) =
+                (ours + file.cost_of(Verb::Report, range)?.blocks_read, theirs + blocks);
         }
         let [ours, theirs] =
             [ours, theirs].map(|blocks| Of(blocks as f64 / QUERIES as f64, "blocks"));
@@ -95,7 +96,7 @@ fn blocks<const D: usize>(file: &IndexFile<D>, ranges: &[Halfspace<D>]) -> Resul
             file.report(range)?.len() == file.count(range)?,
             "a structure disagrees with its tree"
         );
-        let blocks = file.cost(Verb::Report, range)?.blocks_read;
+        let blocks = file.cost_of(Verb::Report, range)?.blocks_read;
         (sum, most) = (sum + blocks, most.max(blocks));
     }
     Ok((sum as f64 / ranges.len() as f64, most))

@@ -150,12 +150,12 @@ fn budget(bench: &mut Bench, path: &Path) -> Result<()> {
     let file = file?;
     ensure!(file.count(&range)? == inside, "budget/uniform: the file miscounts");
     bench.at_most("budget/uniform", Of(heap.peak as f64 / f64::from(1 << 20), "MiB"), 256.0);
-    let crossed = file.cost(slantwise::disk::Verb::Count, &range)?.leaves_crossed as f64;
+    let crossed = file.cost(&range)?.leaves_crossed as f64;
     let note = format!(
         "`budget` is the peak heap of a build of 5 × 10^7 points. It took {seconds:.0} s and made {} runs; a line \
          through the middle crosses {:.2} √L of the L leaves.",
         file.summary().runs,
-        crossed / (file.leaves()? as f64).sqrt()
+        crossed / (file.leaf_count()? as f64).sqrt()
     );
     println!("{note}");
     bench.note(&note);

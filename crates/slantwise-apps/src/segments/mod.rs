@@ -8,7 +8,7 @@ mod layered;
 mod query;
 
 use std::fmt;
-use std::ops::ControlFlow::{Break, Continue};
+use std::ops::ControlFlow::{self, Break, Continue};
 
 pub use query::{Hit, Ray, SegmentQuery};
 use slantwise_exact::Sign;
@@ -85,8 +85,7 @@ impl SegmentIndex {
         self.count_with_cost(query).0
     }
 
-    /// [`count`](Self::count), and the work that it took.
-    pub fn count_with_cost(&self, query: &SegmentQuery) -> (usize, Cost) {
+    fn count_with_cost(&self, query: &SegmentQuery) -> (usize, Cost) {
         let mut count = 0;
         let mut add = |more: usize| {
             count += more;
@@ -117,13 +116,29 @@ impl SegmentIndex {
         found
     }
 
+    /// Streams the rows of [`report`](Self::report) to a visitor, until the visitor breaks.
+    pub fn visit<B>(
+        &self,
+        query: &SegmentQuery,
+        mut visitor: impl FnMut(usize) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let mut flow = Continue(());
+        let mut forward = |row| visitor(row).map_break(|value| flow = Break(value));
+        match &self.0 {
+            Structure::Bounded(tree, _) => tree.search(query, &mut forward),
+            Structure::Layered(tree, _) => tree.search(query, &mut |subset, rows| {
+                subset.rows().try_for_each(|row| forward(rows[row] as usize))
+            }),
+        };
+        flow
+    }
+
     /// Whether the query meets any segment. It stops at the first.
     pub fn any(&self, query: &SegmentQuery) -> bool {
         self.any_with_cost(query).0
     }
 
-    /// [`any`](Self::any), and the work that it took.
-    pub fn any_with_cost(&self, query: &SegmentQuery) -> (bool, Cost) {
+    fn any_with_cost(&self, query: &SegmentQuery) -> (bool, Cost) {
         let mut found = false;
         let mut stop = || {
             found = true;
@@ -142,12 +157,26 @@ impl SegmentIndex {
         self.shoot_with_cost(ray).0
     }
 
-    /// [`shoot`](Self::shoot), and the work that it took.
-    pub fn shoot_with_cost(&self, ray: &Ray) -> (Option<Hit>, Cost) {
+    fn shoot_with_cost(&self, ray: &Ray) -> (Option<Hit>, Cost) {
         match &self.0 {
             Structure::Bounded(tree, _) | Structure::Layered(_, Some(tree)) => tree.shoot(ray),
             Structure::Layered(tree, None) => tree.shoot(ray),
         }
+    }
+
+    /// The work that a count takes. It runs the count to find out.
+    pub fn cost(&self, query: &SegmentQuery) -> Cost {
+        self.count_with_cost(query).1
+    }
+
+    /// The work that [`any`](Self::any) takes. It runs the query to find out.
+    pub fn any_cost(&self, query: &SegmentQuery) -> Cost {
+        self.any_with_cost(query).1
+    }
+
+    /// The work that [`shoot`](Self::shoot) takes. It runs the query to find out.
+    pub fn shoot_cost(&self, ray: &Ray) -> Cost {
+        self.shoot_with_cost(ray).1
     }
 
     /// [`count`](Self::count) for each query, in parallel.
@@ -192,10 +221,10 @@ impl SegmentIndex {
     }
 
     /// The number of leaves in the trees that counts use.
-    pub fn leaves(&self) -> usize {
+    pub fn leaf_count(&self) -> usize {
         match &self.0 {
-            Structure::Bounded(tree, _) => tree.0.leaves(),
-            Structure::Layered(tree, _) => tree.classes.iter().map(|c| c.forest.leaves()).sum(),
+            Structure::Bounded(tree, _) => tree.0.leaf_count(),
+            Structure::Layered(tree, _) => tree.classes.iter().map(|c| c.forest.leaf_count()).sum(),
         }
     }
 

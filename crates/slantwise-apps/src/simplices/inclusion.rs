@@ -70,8 +70,7 @@ impl<const D: usize> InclusionIndex<D> {
         self.count_with_cost(query).0
     }
 
-    /// [`count`](Self::count), and the work that it took.
-    pub fn count_with_cost(&self, query: &Simplex<D>) -> (usize, Cost) {
+    fn count_with_cost(&self, query: &Simplex<D>) -> (usize, Cost) {
         let mut count = 0;
         let cost = self.search(query, &mut |subset| {
             count += subset.size();
@@ -90,6 +89,18 @@ impl<const D: usize> InclusionIndex<D> {
         rows
     }
 
+    /// Streams the rows of [`report`](Self::report) to a visitor, until the visitor breaks.
+    pub fn visit<B>(
+        &self,
+        query: &Simplex<D>,
+        mut visitor: impl FnMut(usize) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let mut flow = Continue(());
+        let mut forward = |row| visitor(row).map_break(|value| flow = Break(value));
+        self.search(query, &mut |subset| subset.rows().try_for_each(&mut forward));
+        flow
+    }
+
     /// Whether any simplex is inside the query. It stops at the first.
     pub fn any(&self, query: &Simplex<D>) -> bool {
         let mut any = false;
@@ -98,6 +109,16 @@ impl<const D: usize> InclusionIndex<D> {
             Break(())
         });
         any
+    }
+
+    /// The work that a count takes. It runs the count to find out.
+    pub fn cost(&self, query: &Simplex<D>) -> Cost {
+        self.count_with_cost(query).1
+    }
+
+    /// [`any`](Self::any) for each query, in parallel.
+    pub fn any_batch(&self, queries: &[Simplex<D>]) -> Vec<bool> {
+        parallel::map_slice(queries, |query| self.any(query))
     }
 
     /// [`count`](Self::count) for each query, in parallel.
@@ -126,8 +147,8 @@ impl<const D: usize> InclusionIndex<D> {
     }
 
     /// The number of leaves in all trees.
-    pub fn leaves(&self) -> usize {
-        self.forest.leaves()
+    pub fn leaf_count(&self) -> usize {
+        self.forest.leaf_count()
     }
 
     /// The bytes of heap that the index owns, its simplices included.

@@ -121,8 +121,7 @@ impl<const D: usize> StabbingIndex<D> {
         Ok(self.count_with_cost(point)?.0)
     }
 
-    /// [`count`](Self::count), and the work that it took.
-    pub fn count_with_cost(&self, point: &[f64; D]) -> Result<(usize, Cost), Error> {
+    fn count_with_cost(&self, point: &[f64; D]) -> Result<(usize, Cost), Error> {
         let mut count = 0;
         let cost = self.search(point, |found| {
             count += if let Found::Many(subset, _) = found { subset.size() } else { 1 };
@@ -146,6 +145,23 @@ impl<const D: usize> StabbingIndex<D> {
         Ok(all)
     }
 
+    /// Streams the rows of [`report`](Self::report) to a visitor, until the visitor breaks.
+    pub fn visit<B>(
+        &self,
+        point: &[f64; D],
+        mut visitor: impl FnMut(usize) -> ControlFlow<B>,
+    ) -> Result<ControlFlow<B>, Error> {
+        let mut flow = Continue(());
+        let mut forward = |row| visitor(row).map_break(|value| flow = Break(value));
+        self.search(point, |found| match found {
+            Found::One(row) => forward(row),
+            Found::Many(subset, rows) => {
+                subset.rows().try_for_each(|row| forward(rows[row] as usize))
+            }
+        })?;
+        Ok(flow)
+    }
+
     /// Whether any simplex contains the point. It stops at the first.
     pub fn any(&self, point: &[f64; D]) -> Result<bool, Error> {
         let mut any = false;
@@ -156,16 +172,24 @@ impl<const D: usize> StabbingIndex<D> {
         Ok(any)
     }
 
+    /// The work that a count takes. It runs the count to find out.
+    pub fn cost(&self, point: &[f64; D]) -> Result<Cost, Error> {
+        Ok(self.count_with_cost(point)?.1)
+    }
+
     /// [`count`](Self::count) for each point, in parallel.
-    pub fn count_batch(&self, points: &[[f64; D]]) -> Result<Vec<usize>, Error> {
-        slantwise_tree::check_points(points)?;
-        parallel::map_slice(points, |point| self.count(point)).into_iter().collect()
+    pub fn count_batch(&self, points: &[[f64; D]]) -> Vec<Result<usize, Error>> {
+        parallel::map_slice(points, |point| self.count(point))
+    }
+
+    /// [`any`](Self::any) for each point, in parallel.
+    pub fn any_batch(&self, points: &[[f64; D]]) -> Vec<Result<bool, Error>> {
+        parallel::map_slice(points, |point| self.any(point))
     }
 
     /// [`report`](Self::report) for each point, in parallel.
-    pub fn report_batch(&self, points: &[[f64; D]]) -> Result<Vec<Vec<usize>>, Error> {
-        slantwise_tree::check_points(points)?;
-        parallel::map_slice(points, |point| self.report(point)).into_iter().collect()
+    pub fn report_batch(&self, points: &[[f64; D]]) -> Vec<Result<Vec<usize>, Error>> {
+        parallel::map_slice(points, |point| self.report(point))
     }
 
     /// The layout in use; never [`Layout::Auto`].
@@ -187,10 +211,12 @@ impl<const D: usize> StabbingIndex<D> {
     }
 
     /// The number of leaves in all trees.
-    pub fn leaves(&self) -> usize {
+    pub fn leaf_count(&self) -> usize {
         match &self.0 {
-            Structure::Boxes(tree) => tree.leaves(),
-            Structure::Layered { classes, .. } => classes.iter().map(|c| c.forest.leaves()).sum(),
+            Structure::Boxes(tree) => tree.leaf_count(),
+            Structure::Layered { classes, .. } => {
+                classes.iter().map(|c| c.forest.leaf_count()).sum()
+            }
         }
     }
 

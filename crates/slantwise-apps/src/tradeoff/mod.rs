@@ -44,7 +44,7 @@ pub enum Purpose {
 ///
 /// let points: Vec<_> = (0..1600).map(|i| [f64::from(i % 40), f64::from(i / 40)]).collect();
 /// let build = |points: &[[f64; 2]]| Chan::default().build(points);
-/// let index = TradeOffIndex::new(&points, 1 << 20, Purpose::Counting, &build)?;
+/// let index = TradeOffIndex::build(&points, 1 << 20, Purpose::Counting, &build)?;
 /// assert_eq!(index.count(&Halfspace::new([1.0, 1.0], 3.0)?), 10);
 /// assert!(index.bytes() <= 1 << 20);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -80,7 +80,7 @@ impl<const D: usize> TradeOffIndex<D> {
     ///
     /// # Errors
     /// Those of the builder.
-    pub fn new<E>(
+    pub fn build<E>(
         points: &[[f64; D]],
         budget: usize,
         purpose: Purpose,
@@ -120,6 +120,16 @@ impl<const D: usize> TradeOffIndex<D> {
     /// The plain tree over all the points, for every other query.
     pub fn tree(&self) -> &Tree<D> {
         &self.plain
+    }
+
+    /// The number of points.
+    pub fn len(&self) -> usize {
+        self.plain.len()
+    }
+
+    /// Whether there are no points.
+    pub fn is_empty(&self) -> bool {
+        self.plain.is_empty()
     }
 
     /// The bytes of heap that the index owns, the plain tree included.

@@ -103,10 +103,9 @@ fn multilevel_queries_do_not_visit_their_hits() {
         assert!(index.layout() == Layout::Multilevel && index.bytes() <= 16 * 32 * size);
         let mut totals = [0; 3];
         for [p, q] in random(32, 2) {
-            totals[0] += steps(index.count_with_cost(&SegmentQuery::line(p, q).unwrap()).1);
-            totals[1] += steps(index.count_with_cost(&SegmentQuery::segment(p, q).unwrap()).1);
-            totals[2] +=
-                steps(index.shoot_with_cost(&Ray::new(p, [q[0] - 0.5, q[1] - 0.5]).unwrap()).1);
+            totals[0] += steps(index.cost(&SegmentQuery::line(p, q).unwrap()));
+            totals[1] += steps(index.cost(&SegmentQuery::segment(p, q).unwrap()));
+            totals[2] += steps(index.shoot_cost(&Ray::new(p, [q[0] - 0.5, q[1] - 0.5]).unwrap()));
         }
         totals
     };
@@ -125,7 +124,7 @@ fn bundles_take_linear_space_and_about_root_n_steps() {
         assert!(index.bytes() <= 3 * 32 * size);
         for [p, q] in random(64, 4) {
             let ray = Ray::new([p[0], p[0] + p[1]], [q[0] - 0.5, q[1] - 0.5]).unwrap();
-            assert!(steps(index.shoot_with_cost(&ray).1) <= 2 * root);
+            assert!(steps(index.shoot_cost(&ray)) <= 2 * root);
         }
         // Exactly parallel segments leave gaps that a line passes through without a hit.
         let rung = |(row, ends): (usize, &Segment)| {
@@ -133,8 +132,8 @@ fn bundles_take_linear_space_and_about_root_n_steps() {
         };
         let index = build(&Vec::from_iter(segments.iter().enumerate().map(rung)), Layout::Bundles);
         for gap in (0..size).step_by(size / 16).map(|row| 16.0 * row as f64 + 8.0) {
-            let (any, cost) =
-                index.any_with_cost(&SegmentQuery::line([0.0, gap], [1.0, gap + 1.0]).unwrap());
+            let line = SegmentQuery::line([0.0, gap], [1.0, gap + 1.0]).unwrap();
+            let (any, cost) = (index.any(&line), index.any_cost(&line));
             assert!(!any && steps(cost) <= 2 * root, "{cost:?}");
         }
     }
@@ -146,7 +145,7 @@ fn short_segments_do_not_pay_for_a_multilevel_tree() {
     let segments = Vec::from_iter(random(1 << 15, 1).into_iter().map(shrink));
     let index = build(&segments, Layout::Auto);
     assert!(index.layout() == Layout::Boxes && index.bytes() <= 3 * size_of_val(&*segments));
-    let cost = index.count_with_cost(&SegmentQuery::line([0.0, 0.1], [1.0, 0.8]).unwrap()).1;
+    let cost = index.cost(&SegmentQuery::line([0.0, 0.1], [1.0, 0.8]).unwrap());
     assert!(steps(cost) <= segments.len().isqrt(), "{cost:?}");
 }
 

@@ -69,8 +69,8 @@ fn counts_do_not_visit_their_hits() {
         let mut totals = [0; 2];
         for corners in hard_family::<2>("uniform", 96, 2).unwrap().chunks(3) {
             let costs = [
-                stabbing.count_with_cost(&corners[0]).unwrap().1,
-                inclusion.count_with_cost(&Simplex::new(corners).unwrap()).1,
+                stabbing.cost(&corners[0]).unwrap(),
+                inclusion.cost(&Simplex::new(corners).unwrap()),
             ];
             for (total, cost) in totals.iter_mut().zip(costs) {
                 *total += cost.nodes_visited + cost.leaves_crossed + cost.rows_tested;
@@ -90,7 +90,7 @@ fn small_triangles_get_boxes() {
         Vec::from_iter(hard_family("uniform", 1 << 14, 1).unwrap().into_iter().flat_map(corners));
     let index = StabbingIndex::build(&vertices, &chan, Options::default()).unwrap();
     assert!(index.layout() == Layout::Boxes && index.bytes() <= 3 * size_of_val(&*vertices));
-    let (count, cost) = index.count_with_cost(&vertices[0]).unwrap();
+    let (count, cost) = (index.count(&vertices[0]).unwrap(), index.cost(&vertices[0]).unwrap());
     assert!(count > 0 && cost.nodes_visited + cost.leaves_crossed < 20);
 }
 

@@ -25,7 +25,7 @@ fn check_against_oracle<const D: usize>(
     purpose: Purpose,
 ) -> usize {
     let budget = 30 * build(points).unwrap().bytes();
-    let index = TradeOffIndex::new(points, budget, purpose, &build).unwrap();
+    let index = TradeOffIndex::build(points, budget, purpose, &build).unwrap();
     assert!(index.bytes() <= budget, "{name}");
     let (oracle, mut routed) = (Oracle::new(points), 0);
     for query in halfspaces_through(points, 20, 2) {
@@ -67,7 +67,7 @@ fn more_memory_means_fewer_leaves() {
         let (queries, unit) = (through(&points, 300), build(&points).unwrap().bytes());
         let leaves = [0, 16, 64].map(|factor| {
             let index =
-                TradeOffIndex::new(&points, factor * unit, Purpose::Counting, &build).unwrap();
+                TradeOffIndex::build(&points, factor * unit, Purpose::Counting, &build).unwrap();
             assert_eq!(index.count_batch(&queries), index.tree().count_batch(&queries));
             assert!(index.bytes() <= factor.max(1) * unit);
             queries.iter().map(|query| index.cost(query).leaves_crossed).sum::<usize>()
@@ -82,7 +82,7 @@ fn more_memory_means_fewer_leaves() {
 #[test]
 fn an_index_for_emptiness_settles_deep_halfspaces_without_a_tree() {
     let points = hard_family::<2>("sphere", 1 << 12, 6).unwrap();
-    let index = TradeOffIndex::new(&points, 1 << 22, Purpose::Emptiness, &build).unwrap();
+    let index = TradeOffIndex::build(&points, 1 << 22, Purpose::Emptiness, &build).unwrap();
     let mut searched = 0;
     for normal in hard_family::<2>("sphere", 200, 7).unwrap() {
         searched += index.any_cost(&Halfspace::new(normal, 0.1).unwrap()).nodes_visited;

@@ -58,7 +58,7 @@ pub(crate) fn stats_of<const D: usize>(
         dimension: D,
         points: summary.points,
         // Counting them reads every node.
-        leaves: if options.stats { index.leaves()? } else { 0 },
+        leaves: if options.stats { index.leaf_count()? } else { 0 },
         index_bytes: summary.bytes as usize,
         ..Stats::default()
     })
@@ -116,6 +116,6 @@ impl<const D: usize, P: PolygonIn<D>> Engine for OnDisk<D, P> {
     }
 
     fn cost(&self, query: usize, verb: Verb) -> Result<QueryCost> {
-        Ok(self.file.index.cost(verb, &self.ranges[query])?.into())
+        Ok(self.file.index.cost_of(verb, &self.ranges[query])?.into())
     }
 }

@@ -35,7 +35,7 @@ pub(crate) fn index<const D: usize>(
         simd: index.instructions().name(),
         dimension: D,
         points: index.len(),
-        leaves: index.leaves().len(),
+        leaves: index.leaf_count(),
         index_bytes: index.bytes(),
         read_time: points.read_time,
         build_time,

@@ -249,6 +249,30 @@ impl<const D: usize, W: Weight> DynamicIndex<D, W> {
         parallel::map(ranges.len(), |at| self.count(&ranges[at]))
     }
 
+    /// [`any`](Self::any) for each range, in parallel.
+    pub fn any_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Vec<bool>
+    where
+        W: Weight<Total: Sync> + Sync,
+    {
+        parallel::map(ranges.len(), |at| self.any(&ranges[at]))
+    }
+
+    /// [`report`](Self::report) for each range, in parallel.
+    pub fn report_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Vec<Vec<usize>>
+    where
+        W: Weight<Total: Sync> + Sync,
+    {
+        parallel::map(ranges.len(), |at| self.report(&ranges[at]))
+    }
+
+    /// [`sum`](Self::sum) for each range, in parallel.
+    pub fn sum_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Vec<W::Sum>
+    where
+        W: Weight<Total: Sync, Sum: Send> + Sync,
+    {
+        parallel::map(ranges.len(), |at| self.sum(&ranges[at]))
+    }
+
     /// The work that a count of this range takes in the trees. Besides, it tests up to 511 points.
     pub fn cost(&self, range: &(impl Range<D> + ?Sized)) -> Cost {
         let mut total = Cost::default();

@@ -78,12 +78,12 @@ fn survives(update: &dyn Fn(&Path) -> Result<()>) -> Vec<Call> {
                 assert!(is_killed || was_renamed || now == old, "call {first} of {calls:?}");
             }
         }
-        index.verify().unwrap();
+        index.validate().unwrap();
         assert!(is_killed || fs::read_dir(&folder).unwrap().count() == 1);
         // The next writer carries on, and tidies up.
         insert(&path, 1).unwrap();
         let index = IndexFile::<2>::open(&path).unwrap();
-        index.verify().unwrap();
+        index.validate().unwrap();
         assert_eq!(index.len(), now.rows.len() + 1);
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
     }

@@ -1,4 +1,4 @@
-use slantwise_disk::{Error, FileOptions, FileWriter, IndexFile, MIN_MEMORY, Sum, Verb, Weights};
+use slantwise_disk::{Error, FileOptions, FileWriter, IndexFile, MIN_MEMORY, Sum, Weights};
 use slantwise_geometry::{Halfspace, Range};
 use slantwise_testkit::{
     Cost, Index, Query, QueryRange, Suite, awkward_family, halfspaces_through, hard,
@@ -17,7 +17,7 @@ struct OnDisk<const D: usize> {
 
 fn on_disk<const D: usize>(points: &[[f64; D]]) -> OnDisk<D> {
     let ((folder, path), tree) = (scratch(), Chan::default().leaf_size(8).build(points).unwrap());
-    IndexFile::save(&path, &tree, None, &FileOptions::default()).unwrap().verify().unwrap();
+    IndexFile::save(&path, &tree, None, &FileOptions::default()).unwrap().validate().unwrap();
     OnDisk { folder, tree, file: IndexFile::open(path).unwrap(), weighted: Default::default() }
 }
 
@@ -48,12 +48,12 @@ where
     }
 
     fn cost(&self, query: &Query<D>) -> Cost {
-        let cost = self.file.cost(Verb::Count, &query.to_range().unwrap()).unwrap();
+        let cost = self.file.cost(&query.to_range().unwrap()).unwrap();
         Cost { nodes_visited: cost.nodes_visited, leaves_crossed: cost.leaves_crossed }
     }
 
     fn leaves(&self) -> usize {
-        self.file.leaves().unwrap()
+        self.file.leaf_count().unwrap()
     }
 }
 
@@ -72,7 +72,7 @@ fn a_file_is_at_most_twice_its_points() {
         let mut file = IndexFile::create(path, &points, None, &FileOptions::default()).unwrap();
         assert!(file.summary().bytes <= 2 * size_of_val(&*points) as u64, "{file:?}");
         file.remove(&[29_999, 4]).unwrap();
-        file.verify().unwrap();
+        file.validate().unwrap();
         let range = Halfspace::new([1.0; D], 0.4 * D as f64).unwrap();
         let want = (0..29_999).filter(|&row| row != 4 && range.contains(&points[row]));
         assert_eq!(sorted(file.report(&range).unwrap()), want.collect::<Vec<_>>());
@@ -90,10 +90,10 @@ fn a_builders_simplices_are_saved() {
     hierarchy.set_simplex(first, &points[..3]).unwrap();
     let ((_folder, path), tree) = (scratch(), Tree::from_hierarchy(&points, hierarchy).unwrap());
     let file = IndexFile::save(path, &tree, None, &FileOptions::default()).unwrap();
-    file.verify().unwrap();
+    file.validate().unwrap();
     let range = Halfspace::new([1.0, 1.0], 4.0).unwrap();
     assert_eq!(file.count(&range), Ok(3));
-    assert_eq!(file.cost(Verb::Count, &range).unwrap().leaves_crossed, 0);
+    assert_eq!(file.cost(&range).unwrap().leaves_crossed, 0);
 }
 
 #[test]
@@ -109,11 +109,11 @@ fn a_build_within_a_budget_makes_compact_pieces() {
         let file = writer.finish_with(|progress| steps.push(progress.done)).unwrap();
         assert!(steps.len() > 3 && steps.is_sorted() && steps.last() == Some(&points.len()));
         assert_eq!(file.contents().unwrap().points, points);
-        let bound = 5.0 * (file.leaves().unwrap() as f64).sqrt();
+        let bound = 5.0 * (file.leaf_count().unwrap() as f64).sqrt();
         for query in halfspaces_through(&points, 10, 1) {
             let range = query.to_range().unwrap();
             assert_eq!(file.count(&range), Ok(points.iter().filter(|p| range.contains(p)).count()));
-            let crossed = file.cost(Verb::Count, &range).unwrap().leaves_crossed;
+            let crossed = file.cost(&range).unwrap().leaves_crossed;
             assert!(points.len() < count || crossed as f64 <= bound, "{name}: {crossed} > {bound}");
         }
     }

@@ -47,7 +47,7 @@ fn a_flipped_bit_gives_an_error_or_the_right_answer() {
         let result = answers(&path);
         outcomes[usize::from(result.is_ok())] += 1;
         assert!(result.is_err() || result.as_ref() == Ok(&good), "byte {at}");
-        assert!(IndexFile::<2>::open(&path).and_then(|file| file.verify()).is_err(), "byte {at}");
+        assert!(IndexFile::<2>::open(&path).and_then(|file| file.validate()).is_err(), "byte {at}");
     }
     assert!(outcomes.iter().all(|&count| count > 100), "{outcomes:?}");
 }
@@ -90,7 +90,8 @@ fn an_update_does_not_launder_damage() {
 fn blocks_are_counted_truly() {
     let ((_folder, path), range) = (scratch(), Halfspace::new([1.0, 2.0], 0.7).unwrap());
     let bytes = sample(&path);
-    let counted = IndexFile::open(&path).unwrap().cost(Verb::Report, &range).unwrap().blocks_read;
+    let counted =
+        IndexFile::open(&path).unwrap().cost_of(Verb::Report, &range).unwrap().blocks_read;
     let matters = |block: &usize| {
         let mut damaged = bytes.clone();
         damaged[block * BLOCK_SIZE..][..BLOCK_SIZE].fill(0xA5);
@@ -145,13 +146,13 @@ fn nonsense_under_right_checksums_does_not_panic() {
         fs::write(&path, forged).unwrap();
         let result = answers(&path);
         let Ok(mut file) = IndexFile::<2>::open(&path) else { continue };
-        let is_sound = file.verify().is_ok();
+        let is_sound = file.validate().is_ok();
         refused += usize::from(!is_sound);
         assert!(
             !is_sound || at >= directory || at % 2 == 1 || result == Ok(good.clone()),
             "byte {at}"
         );
-        let _ = (file.contents(), file.leaves(), file.remove(&[1, 3100]));
+        let _ = (file.contents(), file.leaf_count(), file.remove(&[1, 3100]));
     }
     assert!(refused > 150, "{refused}");
 }

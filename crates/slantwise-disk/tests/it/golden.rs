@@ -43,7 +43,7 @@ fn write<const D: usize>(path: &Path, structure: Structure) {
 
 fn check<const D: usize>(path: &Path, structure: Structure) {
     let mut file = IndexFile::<D>::open(path).unwrap();
-    file.verify().unwrap();
+    file.validate().unwrap();
     let summary = file.summary();
     assert_eq!((summary.structure, summary.points, summary.next_row), (structure, 1029, 1050));
     assert_eq!((&*summary.columns[1], summary.weight.as_deref()), ("north", Some("weight")));
@@ -56,7 +56,7 @@ fn check<const D: usize>(path: &Path, structure: Structure) {
         assert_eq!((file.count(&range), file.sum(&range)), (Ok(want.len()), Ok(Sum::Float(sum))));
         assert_eq!(sorted(file.report(&range).unwrap()), want);
         // One node is that of the inserted points.
-        was_short |= file.cost(Verb::Report, &range).unwrap().nodes_visited == 1;
+        was_short |= file.cost_of(Verb::Report, &range).unwrap().nodes_visited == 1;
     }
     assert!(
         was_short || structure == Structure::Tree || (structure, D) == (Structure::Envelopes, 2)
@@ -64,7 +64,7 @@ fn check<const D: usize>(path: &Path, structure: Structure) {
     assert_eq!(file.nearest(&point(33), 1).unwrap()[0].row, 33);
     assert_eq!(file.insert(&[[0.0; D]], Some(&Weights::Integers(vec![1]))), Ok(1050..1051));
     assert_eq!(file.remove(&[8, 1050]), Ok(2));
-    file.verify().unwrap();
+    file.validate().unwrap();
 }
 
 fn check_old_and_new<const D: usize>(structure: Structure) {

@@ -23,7 +23,7 @@ fn advance(file: &mut IndexFile<2>) {
 
 /// The number of updates that led to a state, which must be a whole one.
 fn updates_behind(file: &IndexFile<2>) -> usize {
-    file.verify().unwrap();
+    file.validate().unwrap();
     let (given, rows) = (file.summary().next_row, file.contents().unwrap().rows);
     let gone = given - rows.len();
     assert!(given % 400 == 0 && [given / 4, (given / 4).saturating_sub(100)].contains(&gone));

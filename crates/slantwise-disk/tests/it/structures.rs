@@ -61,7 +61,7 @@ fn check_answers<const D: usize>(name: &str, points: &[[f64; D]], structure: Str
             cases.iter_mut().for_each(|(_, want)| want.retain(|row| row % 3 > 0));
         }
     }
-    file.verify().unwrap();
+    file.validate().unwrap();
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn blocks<const D: usize>(file: &IndexFile<D>, points: &[[f64; D]], hits: usize)
         let want: Vec<usize> =
             (0..points.len()).filter(|&row| range.contains(&points[row])).collect();
         assert_eq!(sorted(file.report(&range).unwrap()), want);
-        let cost = file.cost(Verb::Report, &range).unwrap();
+        let cost = file.cost_of(Verb::Report, &range).unwrap();
         assert!(hits > 100 || cost.nodes_visited == 0, "the tree answered");
         cost.blocks_read
     };

@@ -43,7 +43,7 @@ fn any_mix_of_updates_matches_a_list() {
                 Ok(rows)
             );
         }
-        file.verify().unwrap();
+        file.validate().unwrap();
         most_runs = most_runs.max(file.summary().runs);
         assert_eq!(file.len(), live.len());
         for (range, matches) in &cases {
@@ -63,7 +63,7 @@ fn small_updates_write_little_and_counts_stay_cheap() {
     let ((_folder, path), points) = (scratch(), uniform::<2>(200_000, 1));
     let mut file = IndexFile::create(&path, &points, None, &FileOptions::default()).unwrap();
     let (before, range) = (fs::read(&path).unwrap(), Halfspace::new([1.0, 0.3], 0.6).unwrap());
-    let fresh = file.cost(Verb::Count, &range).unwrap().blocks_read;
+    let fresh = file.cost(&range).unwrap().blocks_read;
     assert!((20..before.len() / BLOCK_SIZE / 8).contains(&fresh), "{fresh}");
     file.insert(&points[..3], None).unwrap();
     file.remove(&[77_777]).unwrap();
@@ -73,7 +73,7 @@ fn small_updates_write_little_and_counts_stay_cheap() {
 
     file.remove(&(0..200_000).filter(|row| row % 5 < 2).collect::<Vec<_>>()).unwrap();
     assert_eq!(file.summary().removed, 80_001);
-    assert!(file.cost(Verb::Count, &range).unwrap().blocks_read <= fresh + 16);
+    assert!(file.cost(&range).unwrap().blocks_read <= fresh + 16);
 }
 
 #[test]
@@ -86,7 +86,7 @@ fn unused_space_is_reclaimed() {
         file.remove(&[row * 300]).unwrap();
         assert!(file.summary().bytes < fresh * 7 / 4);
     }
-    file.verify().unwrap();
+    file.validate().unwrap();
     assert_eq!(file.len(), 19_940);
     assert_eq!(reader.contents().unwrap().points, points);
 }
@@ -117,7 +117,7 @@ fn a_removed_float_leaves_no_rounding() {
     file.insert(&uniform(600, 2), Some(&Weights::Floats(floats))).unwrap();
     file.remove(&[2007, 2300, 2500]).unwrap();
     assert_eq!(file.sum(&all), Ok(Sum::Float(597.0 / 4.0 - 6000.0)));
-    file.verify().unwrap();
+    file.validate().unwrap();
 }
 
 #[cfg(unix)]
@@ -151,7 +151,7 @@ fn float_sums_are_rounded_once() {
     let file =
         IndexFile::create(path, &points, Some(&Weights::Floats(weights)), &FileOptions::default())
             .unwrap();
-    file.verify().unwrap();
+    file.validate().unwrap();
     for (last, want) in
         [(-1.0, 0.0), (1.0, f64::INFINITY), (2.0, f64::MAX), (4.0, -5e-324), (600.0, -0.6)]
     {

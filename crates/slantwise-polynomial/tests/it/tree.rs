@@ -53,8 +53,8 @@ fn balls<const D: usize>(points: &[[f64; D]]) -> impl Iterator<Item = Ball<D>> {
 fn assert_crossings<const D: usize>(name: &str, points: &[[f64; D]], factor: f64) {
     for fan_out in [FanOut::default(), FanOut::Power(0.45)] {
         let tree = build(points, fan_out, 8);
-        let bound = factor * (tree.leaves().len() as f64).powf(1.0 - 1.0 / D as f64);
-        assert!(bound < tree.leaves().len() as f64 / 2.0);
+        let bound = factor * (tree.leaf_count() as f64).powf(1.0 - 1.0 / D as f64);
+        assert!(bound < tree.leaf_count() as f64 / 2.0);
         let halfspaces = points.as_chunks::<D>().0.iter().step_by(points.len() / (50 * D));
         let halfspaces = halfspaces.filter_map(|through| Halfspace::through(through).ok());
         let straight = halfspaces.map(|halfspace| tree.cost(&halfspace).leaves_crossed);

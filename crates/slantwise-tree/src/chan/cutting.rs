@@ -64,7 +64,7 @@ mod tests {
         let options = Chan { cheap_cuts: CheapCuts::Upright, ..Chan::default().leaf_size(8) };
         let tree = options.build(&points).unwrap();
         tree.validate().unwrap();
-        let (leaves, split) = (tree.leaves().len(), tree.audit(200, 1).leaves_split);
+        let (leaves, split) = (tree.leaf_count(), tree.audit(200, 1).leaves_split);
         assert!(split > 0 && split < leaves / 2, "{split} of {leaves} leaves split");
     }
 }

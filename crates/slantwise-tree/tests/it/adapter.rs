@@ -56,6 +56,6 @@ where
     }
 
     fn leaves(&self) -> usize {
-        self.0[0].leaves().len()
+        self.0[0].leaf_count()
     }
 }

@@ -46,8 +46,7 @@ fn flats_are_not_scanned() {
 /// The most leaves that the audit finds split, and the most boxes crossed, over `L^(1-1/D)`.
 fn crossing_factors<const D: usize>(family: &str, points: usize) -> (f64, f64) {
     let tree = Chan::default().build(&hard_family::<D>(family, points, 3).unwrap()).unwrap();
-    let (audit, unit) =
-        (tree.audit(400, 5), (tree.leaves().len() as f64).powf(1.0 - 1.0 / D as f64));
+    let (audit, unit) = (tree.audit(400, 5), (tree.leaf_count() as f64).powf(1.0 - 1.0 / D as f64));
     (audit.leaves_split as f64 / unit, audit.layers.last().unwrap().crossing_number as f64 / unit)
 }
 
@@ -86,7 +85,7 @@ fn depth_is_logarithmic_and_leaves_are_full() {
         let tree = Chan::default().leaf_size(16).build(&points).unwrap();
         assert!(tree.layers().len() <= 4, "{family}");
         assert!(tree.leaves().iter().all(|leaf| leaf.len() <= 16), "{family}");
-        assert!(tree.leaves().len() <= 5000 / 12, "{family}: {}", tree.leaves().len());
+        assert!(tree.leaf_count() <= 5000 / 12, "{family}: {}", tree.leaf_count());
     }
 }
 

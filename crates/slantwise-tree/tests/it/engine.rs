@@ -138,7 +138,7 @@ fn a_polytope_may_have_more_facets_than_a_word_has_bits() {
     };
     let disc: Polytope<2> = (0..200).map(tangent).collect();
     assert_eq!(sorted(tree.report(&disc)), matches(&points, &disc));
-    assert!((1..tree.leaves().len() / 3).contains(&tree.cost(&disc).leaves_crossed));
+    assert!((1..tree.leaf_count() / 3).contains(&tree.cost(&disc).leaves_crossed));
 }
 
 #[test]

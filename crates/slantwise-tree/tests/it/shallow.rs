@@ -46,7 +46,7 @@ fn shallow_halfspaces_cross_about_the_root_of_the_leaves_in_four_dimensions() {
     let cube = hard_family("uniform", n, 2).unwrap();
     for (name, points) in [("sphere", sphere), ("ball", ball), ("cyclic", cyclic), ("cube", cube)] {
         let tree = Shallow::default().leaf_size(8).build(&points).unwrap();
-        let (most, leaves) = (most_leaves(&tree), tree.leaves().len());
+        let (most, leaves) = (most_leaves(&tree), tree.leaf_count());
         assert!((1..=leaves.isqrt()).contains(&most), "{name}: {most} of {leaves} leaves");
     }
 }
@@ -58,7 +58,7 @@ fn cuttings_keep_the_bound_too() {
     let tree = options.clone().eager_cuttings(true).build(&points).unwrap();
     assert_ne!(tree, options.build(&points).unwrap());
     tree.validate().unwrap();
-    assert!(most_leaves(&tree) <= tree.leaves().len().isqrt(), "{}", most_leaves(&tree));
+    assert!(most_leaves(&tree) <= tree.leaf_count().isqrt(), "{}", most_leaves(&tree));
 }
 
 #[test]

@@ -47,7 +47,7 @@ pub enum TableError {
 /// let points: Vec<[f64; 2]> = (0..900).map(|i| [f64::from(i % 30), f64::from(i / 30)]).collect();
 /// let tree = Wang::default().leaf_size(4).build(&points)?;
 /// let tables = LeafTables::new(&tree)?;
-/// assert!(tables.order_types() < tree.leaves().len() / 4);
+/// assert!(tables.order_types() < tree.leaf_count() / 4);
 /// assert_eq!(tree.count(&tables.halfspace(&Halfspace::new([1.0, 1.0], 9.0)?)), 55);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

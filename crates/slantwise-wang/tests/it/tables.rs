@@ -67,7 +67,7 @@ fn leaves_of_one_order_type_share_a_table() {
     let points = hard_family::<2>("uniform", 3000, 1).unwrap();
     let tree = Wang::default().leaf_size(4).build(&points).unwrap();
     let types = LeafTables::new(&tree).unwrap().order_types();
-    assert!((5..=20).contains(&types) && tree.leaves().len() >= 750, "{types}");
+    assert!((5..=20).contains(&types) && tree.leaf_count() >= 750, "{types}");
 }
 
 #[test]

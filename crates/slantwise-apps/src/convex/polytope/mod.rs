@@ -25,7 +25,7 @@ use solver::{Outcome, Solver};
 ///
 /// let triangle = [([-1.0, 0.0], 0.0), ([0.0, -1.0], 0.0), ([1.0, 2.0], 4.0)];
 /// let build = |points: &[[f64; 2]]| Ok(slantwise_tree::Chan::default().build(points)?);
-/// let index = PolytopeIndex::new::<Error>(&triangle, &build)?;
+/// let index = PolytopeIndex::build::<Error>(&triangle, &build)?;
 /// assert!(index.contains(&[2.0, 1.0])?);
 /// assert_eq!(index.shoot(&[0.0, 0.0], &[1.0, 0.5])?.map(|exit| exit.t), Some(2.0));
 /// assert_eq!(index.maximize(&[1.0, 1.0])?, Solution::Optimal { value: 4.0, point: [4.0, 0.0] });
@@ -83,7 +83,7 @@ impl<const D: usize> PolytopeIndex<D> {
     /// # Errors
     /// A number is not finite, the dimension or the number of halfspaces is outside its limit, or
     /// the builder fails.
-    pub fn new<E: From<Error>>(
+    pub fn build<E: From<Error>>(
         halfspaces: &[([f64; D], f64)],
         build: Build<'_, D, E>,
     ) -> Result<Self, E> {
@@ -97,7 +97,7 @@ impl<const D: usize> PolytopeIndex<D> {
         for duals in levels {
             let tree = build(duals.coordinates.as_chunks().0)?;
             tree_bytes += tree.bytes() + size_of_val(&*duals.rows);
-            leaves += tree.leaves().len();
+            leaves += tree.leaf_count();
             solver.add(Group { level: duals.level, duals: Arc::new(tree), rows: duals.rows });
         }
         Ok(Self { solver, tree_bytes, leaves })
@@ -119,7 +119,7 @@ impl<const D: usize> PolytopeIndex<D> {
     }
 
     /// The number of leaves in its trees.
-    pub fn leaves(&self) -> usize {
+    pub fn leaf_count(&self) -> usize {
         self.leaves
     }
 

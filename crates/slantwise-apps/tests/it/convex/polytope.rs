@@ -53,8 +53,8 @@ fn assert_solves<const D: usize>(solution: Solution<D>, want: Optimum, context: 
 fn check_programs<const D: usize>() {
     let mut statuses = BTreeMap::new();
     for (name, halfspaces) in polytopes::<D>() {
-        let index = PolytopeIndex::new(&halfspaces, &deep).unwrap();
-        let other = PolytopeIndex::new(&halfspaces, &scan).unwrap();
+        let index = PolytopeIndex::build(&halfspaces, &deep).unwrap();
+        let other = PolytopeIndex::build(&halfspaces, &scan).unwrap();
         for direction in directions(&halfspaces) {
             let (solution, context) =
                 (index.maximize(&direction).unwrap(), format!("{name}, {direction:?}"));
@@ -86,7 +86,7 @@ fn programs_match_the_oracle_in_five_dimensions() {
 fn membership_and_rays_match_the_oracle() {
     let (mut exits, mut escapes, mut outside) = (0, 0, 0);
     for (name, halfspaces) in polytopes::<3>() {
-        let index = PolytopeIndex::new(&halfspaces, &deep).unwrap();
+        let index = PolytopeIndex::build(&halfspaces, &deep).unwrap();
         let mut origins = vec![[0.0; 3], [1.0, 0.0, 0.0], [1e308, 5e-324, -1.0]];
         if let Ok(Solution::Optimal { point, .. }) = index.maximize(&halfspaces[0].0) {
             origins.extend(point.iter().all(|x| x.is_finite()).then_some(point));
@@ -118,7 +118,8 @@ fn membership_and_rays_match_the_oracle() {
 #[test]
 fn the_optimal_point_is_the_least_of_its_face_and_is_finite() {
     let square = [([1.0, 0.0], 2.0), ([-1.0, 0.0], -1.0), ([0.0, 1.0], 9.0), ([0.0, -1.0], -5.0)];
-    let best = |halfspaces, direction| PolytopeIndex::new(halfspaces, &usual)?.maximize(&direction);
+    let best =
+        |halfspaces, direction| PolytopeIndex::build(halfspaces, &usual)?.maximize(&direction);
     let optimal = |value, point| Ok(Solution::Optimal { value, point });
     assert_eq!(best(&square, [0.0, 1.0]), optimal(9.0, [1.0, 9.0]));
     assert_eq!(best(&square, [0.0, 0.0]), optimal(0.0, [1.0, 5.0]));
@@ -132,7 +133,7 @@ fn the_optimal_point_is_the_least_of_its_face_and_is_finite() {
 #[test]
 fn one_unit_in_the_last_place_decides_feasibility() {
     for (offset, status) in [(-0.1, "optimal"), ((-0.1f64).next_down(), "infeasible")] {
-        let index = PolytopeIndex::new(&[([3.0, 1.0], 0.1), ([-3.0, -1.0], offset)], &usual);
+        let index = PolytopeIndex::build(&[([3.0, 1.0], 0.1), ([-3.0, -1.0], offset)], &usual);
         assert_eq!(index.unwrap().maximize(&[6.0, 2.0]).unwrap().status(), status);
     }
 }
@@ -142,7 +143,7 @@ fn queries_visit_few_cells_wherever_the_polytope_is() {
     for middle in [[0.0; 3], [6.4e6, -300.0, 1e5]] {
         let tangent = |a: &[f64; 3]| (*a, 1.0 + (0..3).map(|i| a[i] * middle[i]).sum::<f64>());
         let halfspaces: Vec<_> = sphere(1 << 15, 11).iter().map(tangent).collect();
-        let index = PolytopeIndex::new(&halfspaces, &usual).unwrap();
+        let index = PolytopeIndex::build(&halfspaces, &usual).unwrap();
         for direction in sphere(30, 12) {
             let surface = std::array::from_fn(|i| middle[i] + direction[i]);
             let costs = [
@@ -153,7 +154,7 @@ fn queries_visit_few_cells_wherever_the_polytope_is() {
             for (cost, most) in costs {
                 let cost = cost.unwrap();
                 assert!((1..=most).contains(&cost.nodes_visited), "{cost:?}");
-                assert!(cost.leaves_crossed <= most, "{cost:?} of {}", index.leaves());
+                assert!(cost.leaves_crossed <= most, "{cost:?} of {}", index.leaf_count());
             }
         }
     }
@@ -162,9 +163,9 @@ fn queries_visit_few_cells_wherever_the_polytope_is() {
 #[test]
 fn numbers_that_are_not_finite_are_refused() {
     let error =
-        PolytopeIndex::new(&[([1.0, 0.0], 0.0), ([1.0, 0.0], f64::NAN)], &usual).unwrap_err();
+        PolytopeIndex::build(&[([1.0, 0.0], 0.0), ([1.0, 0.0], f64::NAN)], &usual).unwrap_err();
     assert_eq!(error.to_string(), "halfspace 1, column 2: NaN is not a finite number");
-    let (index, bad) = (PolytopeIndex::new(&[], &usual).unwrap(), [0.0, f64::INFINITY]);
+    let (index, bad) = (PolytopeIndex::build(&[], &usual).unwrap(), [0.0, f64::INFINITY]);
     assert!(index.contains(&bad).is_err() && index.maximize(&bad).is_err());
     assert!(index.shoot(&bad, &[1.0; 2]).is_err() && index.shoot(&[1.0; 2], &bad).is_err());
 }

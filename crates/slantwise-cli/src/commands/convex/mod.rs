@@ -19,7 +19,7 @@ impl Common {
         let stats = &mut *stats.borrow_mut();
         let index = timed(&mut stats.build_time, || self.index.builder().build(points))?;
         (stats.method, stats.simd) = (index.method().name(), index.instructions().name());
-        stats.leaves += index.leaves().len();
+        stats.leaves += index.leaf_count();
         stats.index_bytes += index.bytes();
         Ok(index.into_tree())
     }

@@ -94,7 +94,7 @@ fn index<const D: usize>(
     let rows: Vec<([f64; D], f64)> = rows.map(|row| (array(row), row[D])).collect();
     // Names the method even if no halfspace needs a tree.
     common.tree::<D>(&[], stats)?;
-    Ok(Box::new(PolytopeIndex::new(&rows, &|duals| common.tree(duals, stats))?))
+    Ok(Box::new(PolytopeIndex::build(&rows, &|duals| common.tree(duals, stats))?))
 }
 
 impl Polytope {

@@ -267,7 +267,7 @@ impl Verify {
     pub(crate) fn run(self) -> Result<()> {
         let (index, progress) =
             (index_file::open(&self.index)?, Progress::start("verifying", None));
-        index.verify()?;
+        index.validate()?;
         drop(progress);
         let summary = index.summary();
         let text = format!(

@@ -45,7 +45,8 @@ pub(super) enum Ask {
 
 /// An index and its queries, which are known by position.
 pub(super) trait Answers: Sync {
-    fn count(&self, query: usize) -> Result<(usize, MultilevelCost)>;
+    fn count(&self, query: usize) -> Result<usize>;
+    fn cost(&self, query: usize) -> Result<MultilevelCost>;
     fn report(&self, query: usize) -> Result<Vec<usize>>;
     fn any(&self, query: usize) -> Result<bool>;
     /// The layout in use, the leaves and the bytes.
@@ -126,7 +127,7 @@ impl Job {
         let (count, time) = (self.queries.len(), &mut self.stats.query_time);
         let (name, cells): (_, Vec<Cell<'_>>) = match ask {
             Ask::Count => {
-                ("count", batch::collect(count, time, &|q| Ok(answers.count(q)?.0.into()))?)
+                ("count", batch::collect(count, time, &|q| Ok(answers.count(q)?.into()))?)
             }
             Ask::Any => ("any", batch::collect(count, time, &|q| Ok(answers.any(q)?.into()))?),
             Ask::Report => return self.report(answers),
@@ -136,7 +137,7 @@ impl Job {
             rows.push(&[self.queries.row(query).into(), cell], Figure::None)?;
         }
         rows.finish()?;
-        self.finish(answers.facts(), &|query| Ok(answers.count(query)?.1))
+        self.finish(answers.facts(), &|query| answers.cost(query))
     }
 
     fn report(mut self, answers: &dyn Answers) -> Result<()> {
@@ -162,7 +163,7 @@ impl Job {
         batch::stream(count, self.shapes.len(), time, &progress, &find, &mut write)?;
         drop(progress);
         rows.finish()?;
-        self.finish(answers.facts(), &|query| Ok(answers.count(query)?.1))
+        self.finish(answers.facts(), &|query| answers.cost(query))
     }
 
     pub(super) fn finish(

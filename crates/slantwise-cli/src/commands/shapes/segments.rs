@@ -76,13 +76,17 @@ fn shoot(question: &Question) -> Result<()> {
         rows.push(&[job.queries.row(query).into(), row, t], Figure::None)?;
     }
     rows.finish()?;
-    let facts = (index.layout(), index.leaves(), index.bytes());
-    job.finish(facts, &|query| Ok(index.shoot_with_cost(&rays[query]).1))
+    let facts = (index.layout(), index.leaf_count(), index.bytes());
+    job.finish(facts, &|query| Ok(index.shoot_cost(&rays[query])))
 }
 
 impl Answers for (SegmentIndex, Vec<SegmentQuery>) {
-    fn count(&self, query: usize) -> Result<(usize, MultilevelCost)> {
-        Ok(self.0.count_with_cost(&self.1[query]))
+    fn count(&self, query: usize) -> Result<usize> {
+        Ok(self.0.count(&self.1[query]))
+    }
+
+    fn cost(&self, query: usize) -> Result<MultilevelCost> {
+        Ok(self.0.cost(&self.1[query]))
     }
 
     fn report(&self, query: usize) -> Result<Vec<usize>> {
@@ -94,6 +98,6 @@ impl Answers for (SegmentIndex, Vec<SegmentQuery>) {
     }
 
     fn facts(&self) -> (Structure, usize, usize) {
-        (self.0.layout(), self.0.leaves(), self.0.bytes())
+        (self.0.layout(), self.0.leaf_count(), self.0.bytes())
     }
 }

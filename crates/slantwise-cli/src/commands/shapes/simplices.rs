@@ -75,8 +75,12 @@ fn prepare<const D: usize>(job: &mut Job, inside: bool) -> Result<Box<dyn Answer
 }
 
 impl<const D: usize> Answers for (StabbingIndex<D>, Vec<[f64; D]>) {
-    fn count(&self, query: usize) -> Result<(usize, MultilevelCost)> {
-        Ok(self.0.count_with_cost(&self.1[query]).map_err(Error::from)?)
+    fn count(&self, query: usize) -> Result<usize> {
+        Ok(self.0.count(&self.1[query]).map_err(Error::from)?)
+    }
+
+    fn cost(&self, query: usize) -> Result<MultilevelCost> {
+        Ok(self.0.cost(&self.1[query]).map_err(Error::from)?)
     }
 
     fn report(&self, query: usize) -> Result<Vec<usize>> {
@@ -88,13 +92,17 @@ impl<const D: usize> Answers for (StabbingIndex<D>, Vec<[f64; D]>) {
     }
 
     fn facts(&self) -> (Structure, usize, usize) {
-        (self.0.layout(), self.0.leaves(), self.0.bytes())
+        (self.0.layout(), self.0.leaf_count(), self.0.bytes())
     }
 }
 
 impl<const D: usize> Answers for (InclusionIndex<D>, Vec<Simplex<D>>) {
-    fn count(&self, query: usize) -> Result<(usize, MultilevelCost)> {
-        Ok(self.0.count_with_cost(&self.1[query]))
+    fn count(&self, query: usize) -> Result<usize> {
+        Ok(self.0.count(&self.1[query]))
+    }
+
+    fn cost(&self, query: usize) -> Result<MultilevelCost> {
+        Ok(self.0.cost(&self.1[query]))
     }
 
     fn report(&self, query: usize) -> Result<Vec<usize>> {
@@ -106,6 +114,6 @@ impl<const D: usize> Answers for (InclusionIndex<D>, Vec<Simplex<D>>) {
     }
 
     fn facts(&self) -> (Structure, usize, usize) {
-        (self.0.layout(), self.0.leaves(), self.0.bytes())
+        (self.0.layout(), self.0.leaf_count(), self.0.bytes())
     }
 }
