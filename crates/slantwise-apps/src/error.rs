@@ -19,10 +19,10 @@ pub enum Error {
         value: f64,
     },
     /// A coordinate of a query is NaN or infinite.
-    #[error("the {what}, axis {axis}: {value} is not a finite number")]
+    #[error("the {name}, axis {axis}: {value} is not a finite number")]
     NonFiniteQuery {
         /// The part of the query, such as `origin`.
-        what: &'static str,
+        name: &'static str,
         /// The coordinate's axis.
         axis: usize,
         /// The coordinate.
@@ -87,9 +87,9 @@ pub(crate) fn check_shapes<const D: usize>(
 }
 
 #[inline]
-pub(crate) fn check_query(what: &'static str, point: &[f64]) -> Result<(), Error> {
+pub(crate) fn check_query(name: &'static str, point: &[f64]) -> Result<(), Error> {
     match point.iter().position(|value| !value.is_finite()) {
-        Some(axis) => Err(Error::NonFiniteQuery { what, axis, value: point[axis] }),
+        Some(axis) => Err(Error::NonFiniteQuery { name, axis, value: point[axis] }),
         None => Ok(()),
     }
 }

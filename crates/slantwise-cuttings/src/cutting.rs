@@ -63,8 +63,8 @@ impl<'a> Prepared<'a> {
     ) -> Result<Self, Error> {
         if let Some(weights) = weights.filter(|weights| weights.len() != hyperplanes.len()) {
             return Err(Error::WeightCount {
-                weights: weights.len(),
-                hyperplanes: hyperplanes.len(),
+                found: weights.len(),
+                expected: hyperplanes.len(),
             });
         }
         let ids: Vec<u32> = (0..hyperplanes.len() as u32).collect();

@@ -30,16 +30,16 @@ pub enum Error {
         value: f64,
     },
     /// There is not exactly one weight for each hyperplane.
-    #[error("{weights} weights were given for {hyperplanes} hyperplanes")]
+    #[error("{found} weights were given for {expected} hyperplanes")]
     WeightCount {
-        /// The number of weights.
-        weights: usize,
         /// The number of hyperplanes.
-        hyperplanes: usize,
+        expected: usize,
+        /// The number of weights.
+        found: usize,
     },
     /// A coordinate is infinite or NaN.
     #[error("coordinate {axis} of point {point} is not finite")]
-    NotFinite {
+    NonFinite {
         /// The position of the point.
         point: usize,
         /// The axis, from 0.
@@ -101,7 +101,7 @@ pub(crate) fn check_points(coordinates: &[f64], dimension: usize) -> Result<(), 
     }
     check_limit("points", coordinates.len() / dimension, u32::MAX as usize)?;
     match coordinates.iter().position(|x| !x.is_finite()) {
-        Some(at) => Err(Error::NotFinite { point: at / dimension, axis: at % dimension }),
+        Some(at) => Err(Error::NonFinite { point: at / dimension, axis: at % dimension }),
         None => Ok(()),
     }
 }

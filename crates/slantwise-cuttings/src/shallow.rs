@@ -143,7 +143,7 @@ impl Request<'_> {
         check_points(&with_apex, dimension)?;
         if let Some(weights) = weights.filter(|weights| weights.len() != hyperplanes.len()) {
             let (weights, hyperplanes) = (weights.len(), hyperplanes.len());
-            return Err(Error::WeightCount { weights, hyperplanes });
+            return Err(Error::WeightCount { expected: hyperplanes, found: weights });
         }
         let ids: Vec<u32> = (0..hyperplanes.len() as u32).collect();
         let weights = Weights::new(&ids, &|id| weights.map_or(1.0, |all| all[id as usize]))?;

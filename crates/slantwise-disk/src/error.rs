@@ -64,7 +64,7 @@ pub enum Error {
     },
     /// Points or weights were refused. A row in it counts within the slice that was passed.
     #[error(transparent)]
-    Records(#[from] slantwise_tree::Error),
+    Tree(#[from] slantwise_tree::Error),
     /// Weights were given to an index without any, or a sum was asked of it.
     #[error("the index was built without weights")]
     NoWeights,

@@ -19,11 +19,8 @@ pub enum Error {
         found: usize,
     },
     /// The dimension is zero or above [`MAX_DIMENSION`].
-    #[error("dimension {dimension} is outside the limit of 1 to {MAX_DIMENSION}")]
-    DimensionLimit {
-        /// The dimension given.
-        dimension: usize,
-    },
+    #[error("dimension {0} is outside the limit of 1 to {MAX_DIMENSION}")]
+    Dimension(usize),
     /// A [`Polynomial`](crate::Polynomial) is larger than a stated limit.
     #[error("a polynomial has more {what} than the limit of {limit}")]
     PolynomialLimit {
@@ -46,9 +43,5 @@ pub(crate) fn check_length(expected: usize, found: usize) -> Result<(), Error> {
 
 #[inline]
 pub(crate) fn check_dimension(dimension: usize) -> Result<(), Error> {
-    if (1..=MAX_DIMENSION).contains(&dimension) {
-        Ok(())
-    } else {
-        Err(Error::DimensionLimit { dimension })
-    }
+    if (1..=MAX_DIMENSION).contains(&dimension) { Ok(()) } else { Err(Error::Dimension(dimension)) }
 }

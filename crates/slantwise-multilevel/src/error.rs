@@ -1,5 +1,7 @@
 //! What can go wrong in a build.
 
+use std::sync::Arc;
+
 use crate::MAX_LEVELS;
 
 /// Why a multilevel tree could not be built. Rows, levels and axes count from 0.
@@ -41,8 +43,39 @@ pub enum Error {
     #[error(transparent)]
     Tree(#[from] slantwise_tree::Error),
     /// The [`Partitioner`](crate::Partitioner) failed for a reason of its own.
-    #[error("{0}")]
-    Partitioner(String),
+    #[error(transparent)]
+    Partitioner(#[from] PartitionerError),
+}
+
+/// A [`Partitioner`](crate::Partitioner)'s own error, which keeps its type. It is equal only to its
+/// clones.
+///
+/// ```
+/// use std::fmt;
+///
+/// let error = slantwise_multilevel::PartitionerError::new(fmt::Error);
+/// assert_eq!(error.get_ref().downcast_ref(), Some(&fmt::Error));
+/// ```
+#[derive(Clone, Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct PartitionerError(Arc<dyn std::error::Error + Send + Sync>);
+
+impl PartitionerError {
+    /// Wraps an error, or a message.
+    pub fn new(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self(Arc::from(error.into()))
+    }
+
+    /// The error that was wrapped.
+    pub fn get_ref(&self) -> &(dyn std::error::Error + Send + Sync + 'static) {
+        &*self.0
+    }
+}
+
+impl PartialEq for PartitionerError {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
 }
 
 impl Error {

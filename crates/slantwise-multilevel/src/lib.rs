@@ -13,7 +13,7 @@ mod subset;
 mod weighted;
 
 pub use constraint::Constraint;
-pub use error::Error;
+pub use error::{Error, PartitionerError};
 pub use forest::{Forest, Level, MAX_LEVELS, Options};
 pub use multilevel::Multilevel;
 pub use partitioner::{Partitioner, chan};

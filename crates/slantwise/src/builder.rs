@@ -3,8 +3,9 @@
 use slantwise_apps::Options;
 
 use crate::{
-    Error, InclusionIndex, InstructionSet, Layout, Method, Multilevel, MultilevelError, PointIndex,
-    Sample, SegmentIndex, SpanningTree, StabbingIndex, Tree, Triangulation,
+    Error, InclusionIndex, InstructionSet, Layout, Method, Multilevel, MultilevelError,
+    PartitionerError, PointIndex, Sample, SegmentIndex, SpanningTree, StabbingIndex, Tree,
+    Triangulation,
 };
 
 /// Builds indexes of segments, simplices and tuples, spanning trees, samples and triangulations.
@@ -133,7 +134,7 @@ impl Builder {
         move |points, leaf_size| match builder.clone().leaf_size(leaf_size).build(points) {
             Ok(index) => Ok(index.into_tree()),
             Err(Error::Tree(error)) => Err(error.into()),
-            Err(other) => Err(MultilevelError::Partitioner(other.to_string())),
+            Err(other) => Err(PartitionerError::new(other).into()),
         }
     }
 }

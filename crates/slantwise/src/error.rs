@@ -1,32 +1,40 @@
 //! One error type for everything that the facade offers.
 
-use crate::{FileError, Method, ShapeError, TreeError};
+use crate::{
+    ApplicationError, ConvexError, ExactError, FileError, Method, MultilevelError, PartitionError,
+    ShapeError, TreeError,
+};
 
 /// Any error of this library. The errors of its parts convert into it with `?`.
+///
+/// A [`TreeError`] that a part passes on becomes [`Error::Tree`], so one pattern matches it from any index.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A range could not be made.
     #[error(transparent)]
     Shape(#[from] ShapeError),
+    /// Exact arithmetic was given a number that is not finite, or a polynomial past its limits.
+    #[error(transparent)]
+    Exact(#[from] ExactError),
     /// The points, the weights or the options of a build were refused.
     #[error(transparent)]
     Tree(#[from] TreeError),
     /// A polytope, or a query for neighbours or extremes, was refused.
     #[error(transparent)]
-    Convex(#[from] crate::ConvexError),
+    Convex(ConvexError),
     /// An index file could not be read or written, or an update was refused.
     #[error(transparent)]
-    File(#[from] FileError),
+    File(FileError),
     /// Segments, simplices, a ray or the points of a spanning tree were refused.
     #[error(transparent)]
-    Application(#[from] crate::ApplicationError),
-    /// Tuples of points were refused.
+    Application(ApplicationError),
+    /// Tuples of points were refused, or an index of tuples or shapes cannot keep to its memory limit.
     #[error(transparent)]
-    Multilevel(#[from] crate::MultilevelError),
+    Multilevel(MultilevelError),
     /// A polynomial partition or its fan-out was refused.
     #[error(transparent)]
-    Partition(crate::PartitionError),
+    Partition(PartitionError),
     /// A geometry of another crate is not of the kind that is needed.
     #[cfg(feature = "geo-traits")]
     #[error("row {row}: {cause}")]
@@ -41,12 +49,31 @@ pub enum Error {
     UnknownMethod(String),
 }
 
-impl From<crate::PartitionError> for Error {
-    /// Bad points are the same error whichever method meets them.
-    fn from(error: crate::PartitionError) -> Self {
+macro_rules! lift_tree_errors {
+    ($($variant:ident($part:ident)),*) => {$(
+        impl From<$part> for Error {
+            fn from(error: $part) -> Self {
+                match error {
+                    $part::Tree(error) => Self::Tree(error),
+                    other => Self::$variant(other),
+                }
+            }
+        }
+    )*};
+}
+
+lift_tree_errors!(
+    Convex(ConvexError),
+    File(FileError),
+    Multilevel(MultilevelError),
+    Partition(PartitionError)
+);
+
+impl From<ApplicationError> for Error {
+    fn from(error: ApplicationError) -> Self {
         match error {
-            crate::PartitionError::Tree(error) => Self::Tree(error),
-            other => Self::Partition(other),
+            ApplicationError::Build(error) => error.into(),
+            other => Self::Application(other),
         }
     }
 }

@@ -30,7 +30,7 @@ pub use slantwise_disk::{
     self as disk, DynamicIndex, Error as FileError, FileOptions, FileSummary, FileWriter,
     IndexFile, Structure,
 };
-pub use slantwise_exact::{Circuit, Dyadic, Sign};
+pub use slantwise_exact::{Circuit, Dyadic, Error as ExactError, Sign};
 pub use slantwise_geometry::probe::{self, InstructionSet};
 pub use slantwise_geometry::{
     Annulus, AxisBox, Ball, Boundary, Comparison, Ellipsoid, Enclosure, Error as ShapeError,
@@ -38,7 +38,7 @@ pub use slantwise_geometry::{
     Semialgebraic, Simplex,
 };
 pub use slantwise_multilevel::{
-    Constraint, Cost as MultilevelCost, Error as MultilevelError, Multilevel,
+    Constraint, Cost as MultilevelCost, Error as MultilevelError, Multilevel, PartitionerError,
     Subset as MultilevelSubset, Weighted as WeightedMultilevel,
 };
 pub use slantwise_polynomial::{Error as PartitionError, FanOut, Partition};

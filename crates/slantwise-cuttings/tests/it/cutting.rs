@@ -237,11 +237,11 @@ fn bad_requests_are_refused() {
     }
     assert!(matches!(
         request().weights(&[1.0]).build(2.0),
-        Err(Error::WeightCount { weights: 1, hyperplanes: 3 })
+        Err(Error::WeightCount { expected: 3, found: 1 })
     ));
     assert!(matches!(
         request().around(&[[0.0, f64::NAN]]).build(2.0),
-        Err(Error::NotFinite { point: 0, axis: 1 })
+        Err(Error::NonFinite { point: 0, axis: 1 })
     ));
     assert!(matches!(
         request().inside(triangle()).around(&[[0.0; 2], [1.0; 2]]).build(2.0),

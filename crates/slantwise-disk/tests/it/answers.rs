@@ -134,10 +134,7 @@ fn bad_input_is_refused_and_leaves_no_file() {
         create(&[[0.0; 2]], Some(Weights::Integers(vec![1 << 95])), &plain),
         Error::WeightLimit(0)
     );
-    assert!(matches!(
-        create(&[[0.0; 2]], Some(Weights::Floats(vec![])), &plain),
-        Error::Records(_)
-    ));
+    assert!(matches!(create(&[[0.0; 2]], Some(Weights::Floats(vec![])), &plain), Error::Tree(_)));
     assert_eq!(create(&[[0.0; 2]], None, &plain.clone().weight("w")), Error::WeightsNeeded);
     assert_eq!(create(&[], None, &plain.clone().memory(9)), Error::MemoryLimit(9));
     assert_eq!(

@@ -54,7 +54,7 @@ impl Polynomial {
     /// The coordinate on an axis, counted from 0.
     pub fn variable(axis: usize) -> Self {
         if axis >= MAX_DIMENSION {
-            return Self::failed(Error::DimensionLimit { dimension: axis.saturating_add(1) });
+            return Self::failed(Error::Dimension(axis.saturating_add(1)));
         }
         let (gates, terms) = (vec![Gate::Variable(axis)], vec![(Dyadic::ONE, 0)]);
         Self { gates, terms, degree: 1, ..Self::default() }

@@ -69,5 +69,5 @@ fn bad_input_is_refused() {
         affine_basis(&[[0.0, 0.0], [1.0, 0.0], [f64::INFINITY, 0.0]]),
         Err(Error::NonFinite)
     );
-    assert_eq!(affine_basis(&[[0.0; 9]]), Err(Error::DimensionLimit { dimension: 9 }));
+    assert_eq!(affine_basis(&[[0.0; 9]]), Err(Error::Dimension(9)));
 }

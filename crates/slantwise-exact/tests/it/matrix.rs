@@ -57,7 +57,7 @@ fn empty_and_misshapen_input() {
         Err(Error::LengthMismatch { expected: 1, found: 2 })
     );
     assert_eq!(cross_product::<3>(&[]), Err(Error::LengthMismatch { expected: 2, found: 0 }));
-    assert_eq!(cross_product::<0>(&[]), Err(Error::DimensionLimit { dimension: 0 }));
+    assert_eq!(cross_product::<0>(&[]), Err(Error::Dimension(0)));
     assert_eq!(hyperplane_through(&[[f64::NAN]]), Err(Error::NonFinite));
     assert_eq!(hyperplane_through(&[[0.0, 0.0], [1.0, f64::INFINITY]]), Err(Error::NonFinite));
 }

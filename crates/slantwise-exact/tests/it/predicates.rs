@@ -170,6 +170,6 @@ fn bad_input_is_refused() {
     check_refusal(6, |x| orient2d(&[x[0], x[1]], &[x[2], x[3]], &[x[4], x[5]]));
     assert_eq!(linear_sign(&[1.0], &[], 0.0), Err(Error::LengthMismatch { expected: 1, found: 0 }));
     assert_eq!(in_sphere(&[[0.0]], &[0.0]), Err(Error::LengthMismatch { expected: 2, found: 1 }));
-    assert_eq!(orientation(&[], &[]), Err(Error::DimensionLimit { dimension: 0 }));
+    assert_eq!(orientation(&[], &[]), Err(Error::Dimension(0)));
     assert!(orientation(&[[0.0; 9]; 9], &[0.0; 9]).unwrap_err().to_string().contains("limit"));
 }
