@@ -62,7 +62,12 @@ impl<const D: usize> Kernel for Running<'_, D> {
             let Scene { children, offsets, points, .. } = black_box(self.0);
             black_box(match self.1 {
                 Test::Node => filter.children(simd, children).0,
-                Test::Leaf => filter.leaf(simd, &Leaf::new(children, 0, offsets, 0, points)),
+                Test::Leaf => {
+                    let slopes = filter.normal().map(|component| 0.5 * component);
+                    let height = slopes.iter().sum::<f64>() - filter.offset();
+                    let leaf = Leaf::new(children, 0, offsets, 0, points);
+                    leaf.sides(simd, height, slopes, filter.error(children.slack()))
+                }
                 Test::Points => filter.points(simd, points),
             });
         }

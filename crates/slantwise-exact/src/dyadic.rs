@@ -158,13 +158,17 @@ impl Dyadic {
         })
     }
 
-    /// `mantissa * 2^shift`. For the workspace's own crates: the integer type may change.
+    /// `mantissa * 2^shift`.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
     #[doc(hidden)]
     pub fn from_parts(mantissa: IBig, shift: i64) -> Self {
         Self::normalized(mantissa, shift)
     }
 
     /// The inverse of `from_parts`, with the mantissa odd or zero.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
     #[doc(hidden)]
     pub fn parts(&self) -> (&IBig, i64) {
         (&self.mantissa, self.shift)

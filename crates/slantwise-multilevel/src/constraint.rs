@@ -4,6 +4,8 @@ use slantwise_geometry::probe::{Children, InstructionSet, Kernel, Probe, Search,
 use slantwise_geometry::{Halfspace, Range};
 
 /// The condition on one level of a [`Multilevel`](crate::Multilevel) query. Every [`Range`] is one.
+///
+/// It is sealed: implement [`Range`] instead. Its methods are outside the compatibility promise.
 pub trait Constraint<const D: usize> {
     #[doc(hidden)]
     fn admits(&self, point: &[f64; D]) -> bool;

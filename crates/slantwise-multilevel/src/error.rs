@@ -81,6 +81,8 @@ impl PartialEq for PartitionerError {
 impl Error {
     /// Restates a refusal for memory in terms of a whole index, which holds `own` bytes besides the
     /// forest and was given this limit.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
     #[doc(hidden)]
     #[must_use]
     pub fn with_own_bytes(self, own: usize, limit: Option<usize>) -> Self {

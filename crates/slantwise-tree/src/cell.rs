@@ -78,12 +78,18 @@ impl<'a, const D: usize> Cell<'a, D> {
     }
 
     /// The enclosures of [`children`](Self::children), in the same order, for vector kernels.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     #[inline]
     pub fn child_enclosures(self) -> Option<&'a Children<D>> {
         self.below().map(|node| &self.tree.nodes[node].children)
     }
 
     /// The cell in a lane of the enclosures that this one is among; none if the lane is not in use.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     #[inline]
     pub fn sibling(self, lane: usize) -> Option<Self> {
         let is_live = lane < FAN_OUT && self.sibling_lanes() >> lane & 1 != 0;
@@ -91,6 +97,9 @@ impl<'a, const D: usize> Cell<'a, D> {
     }
 
     /// A bit for the lane of each [`sibling`](Self::sibling), this cell's own included.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     #[inline]
     pub fn sibling_lanes(self) -> u16 {
         self.place().0.live
@@ -118,6 +127,9 @@ impl<const D: usize> Tree<D> {
     }
 
     /// The enclosures of [`top`](Self::top), in the same order, for vector kernels.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     #[inline]
     pub fn top_enclosures(&self) -> Option<&Children<D>> {
         self.nodes.first().map(|node| &node.children)

@@ -13,6 +13,9 @@ pub fn enclose<const D: usize>(points: &[[f64; D]], like: Option<&Enclosure<D>>)
 
 /// [`enclose`], and each point's coordinates in the box as
 /// [`Offsets`](slantwise_geometry::probe::Offsets) holds them.
+///
+/// For Slantwise's own crates: it is outside the compatibility promise.
+#[doc(hidden)]
 pub fn enclose_with_offsets<const D: usize>(
     points: &[[f64; D]],
     like: Option<&Enclosure<D>>,

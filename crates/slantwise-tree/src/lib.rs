@@ -17,6 +17,7 @@ mod query;
 mod shallow;
 mod simplicial;
 mod spheres;
+#[doc(hidden)]
 pub mod stored;
 mod traverse;
 mod validate;

@@ -1,4 +1,6 @@
 //! The one place that knows whether rayon is there.
+//!
+//! For Slantwise's own crates: it is outside the compatibility promise.
 
 /// Maps items in order, in parallel where rayon is enabled.
 ///

@@ -1,5 +1,7 @@
 //! A tree as plain bytes, searched in place by the one traversal. This is the layer under index
 //! files, which add framing, checksums and updates.
+//!
+//! For Slantwise's own crates: it is outside the compatibility promise.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -38,6 +40,9 @@ pub struct Stored<'a, const D: usize>(View<'a, D>);
 
 impl<const D: usize> Tree<D> {
     /// The tree's [`ARRAYS`] as they lie in memory, with zeros for padding.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     pub fn to_arrays(&self) -> [Cow<'_, [u8]>; ARRAYS] {
         let mut nodes = Vec::with_capacity(size_of_val(&*self.nodes));
         for node in &self.nodes {

@@ -12,6 +12,9 @@ const LATTICE_WORK: usize = 1 << 20;
 
 /// One operation of a [`Circuit`]. Operands are the positions of earlier gates. Exhaustive on purpose: an evaluator
 /// must know every kind.
+///
+/// For Slantwise's own crates: it is outside the compatibility promise.
+#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq)]
 pub enum Gate<Number> {
     /// The coordinate on an axis.
@@ -75,11 +78,17 @@ impl Circuit {
     }
 
     /// The gates, with exact coefficients.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     pub fn gates(&self) -> &[Gate<Dyadic>] {
         &self.exact
     }
 
     /// The gates for filters: each coefficient is the nearest float, which may be zero or infinite.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     pub fn rounded_gates(&self) -> &[Gate<f64>] {
         &self.rounded
     }

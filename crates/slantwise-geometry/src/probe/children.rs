@@ -68,6 +68,9 @@ impl<const D: usize> Children<D> {
     }
 
     /// Every number, in the order of the memory layout.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     pub fn numbers(&self) -> impl Iterator<Item = &f64> {
         let axes = self.axes.as_flattened().as_flattened();
         self.centre.as_flattened().iter().chain(axes).chain(&self.slack)

@@ -103,6 +103,9 @@ impl fmt::Display for InstructionSet {
 }
 
 /// Asks the processor to fetch a value into its cache, where the target has a way to.
+///
+/// For Slantwise's own crates: it is outside the compatibility promise.
+#[doc(hidden)]
 #[inline(always)]
 pub fn prefetch<T: ?Sized>(value: &T) {
     #[cfg(target_arch = "x86_64")]

@@ -10,6 +10,9 @@ use crate::Enclosure;
 ///
 /// A point `centre + Σ u[j] * axes[j] + e` of its leaf's [`Enclosure`] is stored as the integers
 /// `q[j]` with `|32768 u[j] - q[j]| <= 1` and `|q[j]| <= 32767`.
+///
+/// For Slantwise's own crates: it is outside the compatibility promise.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::AnyBitPattern)]
 #[repr(C, align(64))]
 pub struct Offsets<const D: usize>(pub [[i16; 32]; D]);
@@ -53,6 +56,9 @@ pub struct Leaf<'a, const D: usize> {
 impl<'a, const D: usize> Leaf<'a, D> {
     /// The points of the leaf in `lane` of `siblings`, whose offsets start `skip` places into
     /// `offsets`. `skip + points.len()` must not exceed 64.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn new(
         siblings: &'a Children<D>,

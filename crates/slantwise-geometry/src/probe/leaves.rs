@@ -17,8 +17,14 @@ pub struct Leaves<'a, const D: usize> {
     /// The lanes of the leaves.
     pub lanes: u16,
     /// The offsets of all points of the index.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     pub offsets: &'a [Offsets<D>],
     /// For each lane, a position in the first group of its window.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     pub starts: &'a [u32; FAN_OUT],
 }
 

@@ -3,7 +3,7 @@
 use slantwise_exact::{Dyadic, Sign};
 
 use super::leaves::Ramps;
-use super::{Children, FAN_OUT, Lanes, Leaf, Sides, Simd, low_bits};
+use super::{Children, FAN_OUT, Lanes, Sides, Simd, low_bits};
 use crate::Enclosure;
 use crate::enclosure::{ROUNDOFF, UNDERFLOW};
 
@@ -170,21 +170,6 @@ impl<const D: usize> LinearFilter<D> {
         let error = self.error(children.slack());
         let (height, slopes, reach) = self.over(simd, children, error);
         (Ramps::new(simd, height, &slopes, reach, error), height.below(-reach))
-    }
-
-    /// The points of a leaf that are surely on either side, judged by their offsets alone.
-    #[inline(always)]
-    pub fn leaf<S: Simd>(&self, simd: S, leaf: &Leaf<'_, D>) -> Sides {
-        let Enclosure { centre, axes, slack } = leaf.enclosure();
-        let (mut height, mut slopes) = (-self.offset, [0.0; D]);
-        for j in 0..D {
-            height += self.normal[j] * centre[j];
-            slopes[j] = self.normal[0] * axes[j][0];
-            for i in 1..D {
-                slopes[j] += self.normal[i] * axes[j][i];
-            }
-        }
-        leaf.sides(simd, height, slopes, self.error(&slack))
     }
 
     /// Those of up to 64 points that are surely on either side.

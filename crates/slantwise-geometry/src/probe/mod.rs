@@ -3,7 +3,7 @@
 //! A [`Probe`] is a range for the length of one query. An index shows it sixteen enclosures at a
 //! time ([`Children`]) and up to 64 points at a time ([`Leaf`]). The methods that take a [`Simd`]
 //! token are compiled once for each [`InstructionSet`]; mark them `#[inline(always)]`, or they lose
-//! its instructions.
+//! its instructions. The token is that of `fearless_simd` 1, which is thus a public dependency.
 
 mod children;
 mod instructions;
