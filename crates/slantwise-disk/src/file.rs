@@ -6,15 +6,15 @@ use std::{fmt, ops};
 
 use slantwise_geometry::Range;
 use slantwise_geometry::probe::{InstructionSet, bits};
-use slantwise_tree::Tree;
 use slantwise_tree::stored::Stored;
+use slantwise_tree::{Tree, parallel};
 
 use crate::engine::{Engine, is_valid};
 use crate::error::Result;
 use crate::read::{Gather, Snapshot, Trace, verify};
 use crate::records::Records;
 use crate::write::{self, Update};
-use crate::{Error, FileOptions, FileSummary, FileWriter, Sum, Weights, parallel, shortcut};
+use crate::{Error, FileOptions, FileSummary, FileWriter, Sum, Weights, shortcut};
 
 /// A kind of query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -282,22 +282,22 @@ impl<const D: usize> IndexFile<D> {
 
     /// [`count`](Self::count) for each range, in parallel.
     pub fn count_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<usize>> {
-        parallel::map(ranges.len(), |at| self.count(&ranges[at])).into_iter().collect()
+        parallel::map_slice(ranges, |range| self.count(range)).into_iter().collect()
     }
 
     /// [`any`](Self::any) for each range, in parallel.
     pub fn any_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<bool>> {
-        parallel::map(ranges.len(), |at| self.any(&ranges[at])).into_iter().collect()
+        parallel::map_slice(ranges, |range| self.any(range)).into_iter().collect()
     }
 
     /// [`report`](Self::report) for each range, in parallel.
     pub fn report_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<Vec<usize>>> {
-        parallel::map(ranges.len(), |at| self.report(&ranges[at])).into_iter().collect()
+        parallel::map_slice(ranges, |range| self.report(range)).into_iter().collect()
     }
 
     /// [`sum`](Self::sum) for each range, in parallel.
     pub fn sum_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<Sum>> {
-        parallel::map(ranges.len(), |at| self.sum(&ranges[at])).into_iter().collect()
+        parallel::map_slice(ranges, |range| self.sum(range)).into_iter().collect()
     }
 }
 

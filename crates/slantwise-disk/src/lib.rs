@@ -7,7 +7,6 @@ mod file;
 mod format;
 mod neighbours;
 mod options;
-mod parallel;
 mod read;
 mod records;
 mod shortcut;

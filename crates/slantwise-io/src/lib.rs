@@ -27,7 +27,7 @@ mod wkt;
 
 pub use error::{Cause, Error, Place, Remedy, Result};
 pub use expression::{
-    Condition, ConditionKind, Expression, Region, Relation, Span, Term, TermKind,
+    Comparison, Condition, ConditionKind, Expression, Region, Span, Term, TermKind,
 };
 pub use geometry::{Geometry, Position};
 pub use number::format_number;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use slantwise_geometry::probe::{FAN_OUT, bits};
-use slantwise_tree::{Error as TreeError, Weight};
+use slantwise_tree::{Weight, check_weights};
 
 use crate::grouping::Grouping;
 use crate::{Constraint, Error, Multilevel};
@@ -52,14 +52,7 @@ impl<const D: usize, const L: usize> Multilevel<D, L> {
     /// # Errors
     /// There is not one weight for each row, or a weight is NaN or infinite.
     pub fn with_weights<W: Weight>(&self, weights: &[W]) -> Result<Weighted<'_, D, L, W>, Error> {
-        if weights.len() != self.len() {
-            return Err(
-                TreeError::WeightCount { expected: self.len(), found: weights.len() }.into()
-            );
-        }
-        if let Some(row) = weights.iter().position(|weight| !weight.is_valid()) {
-            return Err(TreeError::InvalidWeight { row }.into());
-        }
+        check_weights(weights, self.len())?;
         let totals = self.forest.groupings.iter().map(|tree| totals(tree, weights)).collect();
         Ok(Weighted { index: self, weights: weights.to_vec(), totals })
     }

@@ -2,6 +2,8 @@
 
 use slantwise_geometry::MAX_DIMENSION;
 
+use crate::Weight;
+
 /// The most points that one tree holds: rows are stored in 32 bits.
 pub const MAX_POINTS: usize = u32::MAX as usize;
 
@@ -83,6 +85,20 @@ pub fn check_points<const D: usize>(points: &[[f64; D]]) -> Result<(), Error> {
     let values = points.as_flattened();
     match values.iter().position(|value| !value.is_finite()) {
         Some(at) => Err(Error::NonFinite { row: at / D, axis: at % D, value: values[at] }),
+        None => Ok(()),
+    }
+}
+
+/// Checks that there is one valid weight for each of so many rows.
+///
+/// # Errors
+/// The first fault found.
+pub fn check_weights<W: Weight>(weights: &[W], rows: usize) -> Result<(), Error> {
+    if weights.len() != rows {
+        return Err(Error::WeightCount { expected: rows, found: weights.len() });
+    }
+    match weights.iter().position(|weight| !weight.is_valid()) {
+        Some(row) => Err(Error::InvalidWeight { row }),
         None => Ok(()),
     }
 }

@@ -29,6 +29,13 @@ pub fn map_slice<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Sync) -
     map(runs, |run| run.iter().map(&work).collect::<Vec<U>>()).into_iter().flatten().collect()
 }
 
+/// Maps `0..count` in order, a run at a time.
+pub fn map_indices<U: Send>(count: usize, work: impl Fn(usize) -> U + Sync) -> Vec<U> {
+    let step = count.div_ceil(512).max(1);
+    let run = |start: usize| (start..count.min(start + step)).map(&work).collect::<Vec<U>>();
+    map((0..count).step_by(step).collect(), run).into_iter().flatten().collect()
+}
+
 #[cfg(feature = "rayon")]
 fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
     use rayon::prelude::*;

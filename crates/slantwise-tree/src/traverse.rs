@@ -15,31 +15,7 @@ use smallvec::SmallVec;
 
 use crate::layout::{Node, View};
 use crate::stored::Reader;
-use crate::{Cell, Tree};
-
-/// The work that one query took.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Cost {
-    /// The nodes whose children, up to sixteen, were classified.
-    pub nodes_visited: usize,
-    /// The leaves whose points were tested.
-    pub leaves_crossed: usize,
-}
-
-/// One of the disjoint parts that a range's points are found in.
-#[derive(Clone, Copy, Debug)]
-pub enum Subset<'a, const D: usize> {
-    /// A cell that lies wholly in the range.
-    Cell(Cell<'a, D>),
-    /// Some points of a crossed leaf: the positions `start + i` for each set bit `i`.
-    Points {
-        /// The position that bit 0 stands for.
-        start: usize,
-        /// Never zero.
-        mask: u64,
-    },
-}
+use crate::{Cell, Cost, Subset, Tree};
 
 /// Takes each subset. Behind `dyn`, so that the traversal is compiled once for each kind of range.
 pub(crate) type Sink<'a, 's, const D: usize> = &'s mut dyn FnMut(Subset<'a, D>) -> ControlFlow<()>;

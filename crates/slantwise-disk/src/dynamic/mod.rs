@@ -7,11 +7,11 @@ use std::ops::{self, ControlFlow};
 
 use part::{Part, add};
 use slantwise_geometry::Range;
-use slantwise_tree::{Cost, MAX_POINTS, Semigroup, Tree, Weight, check_points};
+use slantwise_tree::{Cost, MAX_POINTS, Semigroup, Weight, check_points, check_weights, parallel};
 
+use crate::Error;
 use crate::error::Result;
 use crate::write::level;
-use crate::{Error, parallel};
 
 /// The weight of points that have none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -122,13 +122,7 @@ impl<const D: usize, W: Weight> DynamicIndex<D, W> {
         weights: &[W],
     ) -> Result<ops::Range<usize>> {
         check_points(points)?;
-        if weights.len() != points.len() {
-            let (expected, found) = (points.len(), weights.len());
-            return Err(slantwise_tree::Error::WeightCount { expected, found }.into());
-        }
-        if let Some(row) = weights.iter().position(|weight| !weight.is_valid()) {
-            return Err(slantwise_tree::Error::InvalidWeight { row }.into());
-        }
+        check_weights(weights, points.len())?;
         if points.len() > MAX_POINTS - self.next_row {
             return Err(Error::RowLimit);
         }
@@ -246,7 +240,7 @@ impl<const D: usize, W: Weight> DynamicIndex<D, W> {
     where
         W: Weight<Total: Sync> + Sync,
     {
-        parallel::map(ranges.len(), |at| self.count(&ranges[at]))
+        parallel::map_slice(ranges, |range| self.count(range))
     }
 
     /// [`any`](Self::any) for each range, in parallel.
@@ -254,7 +248,7 @@ impl<const D: usize, W: Weight> DynamicIndex<D, W> {
     where
         W: Weight<Total: Sync> + Sync,
     {
-        parallel::map(ranges.len(), |at| self.any(&ranges[at]))
+        parallel::map_slice(ranges, |range| self.any(range))
     }
 
     /// [`report`](Self::report) for each range, in parallel.
@@ -262,7 +256,7 @@ impl<const D: usize, W: Weight> DynamicIndex<D, W> {
     where
         W: Weight<Total: Sync> + Sync,
     {
-        parallel::map(ranges.len(), |at| self.report(&ranges[at]))
+        parallel::map_slice(ranges, |range| self.report(range))
     }
 
     /// [`sum`](Self::sum) for each range, in parallel.
@@ -270,16 +264,13 @@ impl<const D: usize, W: Weight> DynamicIndex<D, W> {
     where
         W: Weight<Total: Sync, Sum: Send> + Sync,
     {
-        parallel::map(ranges.len(), |at| self.sum(&ranges[at]))
+        parallel::map_slice(ranges, |range| self.sum(range))
     }
 
     /// The work that a count of this range takes in the trees. Besides, it tests up to 511 points.
     pub fn cost(&self, range: &(impl Range<D> + ?Sized)) -> Cost {
         let mut total = Cost::default();
-        for cost in self.parts.iter().map(|part| Tree::cost(&part.tree, range)) {
-            total.nodes_visited += cost.nodes_visited;
-            total.leaves_crossed += cost.leaves_crossed;
-        }
+        self.parts.iter().for_each(|part| total += part.tree.cost(range));
         total
     }
 }

@@ -197,7 +197,9 @@ impl Sorter {
         for frame in pile.frames(dimension)? {
             let frame = frame?;
             let mut places = vec![Vec::new(); parts.len()];
-            let cells = crate::parallel::map(frame.len(), |at| router.route(frame.point(at)));
+            let cells = slantwise_tree::parallel::map_indices(frame.len(), |at| {
+                router.route(frame.point(at))
+            });
             cells.iter().enumerate().for_each(|(at, &cell)| places[cell].push(at));
             for ((part, waiting), places) in parts.iter_mut().zip(&mut waiting).zip(&places) {
                 waiting.extend(&frame.pick(places));

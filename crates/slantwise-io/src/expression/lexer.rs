@@ -1,6 +1,6 @@
 //! Cuts an expression into tokens, one at a time.
 
-use super::{Relation, Span};
+use super::{Comparison, Span};
 use crate::error::excerpt;
 use crate::text::is_padding;
 use crate::{Decimal, Error, Result, number};
@@ -9,7 +9,7 @@ use crate::{Decimal, Error, Result, number};
 pub(super) enum Token {
     Number(f64),
     Name(String),
-    Relation(Relation),
+    Relation(Comparison),
     Plus,
     Minus,
     Times,
@@ -24,17 +24,17 @@ pub(super) enum Token {
 
 /// Longer spellings come before their prefixes.
 const SYMBOLS: [(&str, Token); 23] = [
-    ("<=", Token::Relation(Relation::LessOrEqual)),
-    ("≤", Token::Relation(Relation::LessOrEqual)),
-    (">=", Token::Relation(Relation::GreaterOrEqual)),
-    ("≥", Token::Relation(Relation::GreaterOrEqual)),
-    ("!=", Token::Relation(Relation::NotEqual)),
-    ("<>", Token::Relation(Relation::NotEqual)),
-    ("≠", Token::Relation(Relation::NotEqual)),
-    ("==", Token::Relation(Relation::Equal)),
-    ("=", Token::Relation(Relation::Equal)),
-    ("<", Token::Relation(Relation::Less)),
-    (">", Token::Relation(Relation::Greater)),
+    ("<=", Token::Relation(Comparison::LessOrEqual)),
+    ("≤", Token::Relation(Comparison::LessOrEqual)),
+    (">=", Token::Relation(Comparison::GreaterOrEqual)),
+    ("≥", Token::Relation(Comparison::GreaterOrEqual)),
+    ("!=", Token::Relation(Comparison::NotEqual)),
+    ("<>", Token::Relation(Comparison::NotEqual)),
+    ("≠", Token::Relation(Comparison::NotEqual)),
+    ("==", Token::Relation(Comparison::Equal)),
+    ("=", Token::Relation(Comparison::Equal)),
+    ("<", Token::Relation(Comparison::Less)),
+    (">", Token::Relation(Comparison::Greater)),
     ("**", Token::Power),
     ("^", Token::Power),
     ("*", Token::Times),

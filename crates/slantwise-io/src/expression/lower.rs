@@ -3,11 +3,11 @@
 use slantwise_exact::Error as ExactError;
 use slantwise_geometry::probe::Search;
 use slantwise_geometry::{
-    Annulus, Comparison, Enclosure, Error as ShapeError, Formula, Halfspace, Polynomial, Polytope,
-    Range, Semialgebraic,
+    Annulus, Enclosure, Error as ShapeError, Formula, Halfspace, Polynomial, Polytope, Range,
+    Relation, Semialgebraic,
 };
 
-use super::{Condition, ConditionKind, Expression, Relation, Span, Term, TermKind};
+use super::{Condition, ConditionKind, Expression, Span, Term, TermKind};
 use crate::{Error, Result};
 
 /// The points that satisfy an [`Expression`], as the simplest kind of range that describes them.
@@ -40,7 +40,7 @@ impl<const D: usize> Range<D> for Region<D> {
         forward!(self.contains(point))
     }
 
-    fn classify(&self, enclosure: &Enclosure<D>) -> slantwise_geometry::Relation {
+    fn classify(&self, enclosure: &Enclosure<D>) -> Relation {
         forward!(self.classify(enclosure))
     }
 
@@ -96,17 +96,6 @@ fn refusal(error: ShapeError) -> Error {
     }
 }
 
-fn comparison(relation: Relation) -> Comparison {
-    match relation {
-        Relation::Less => Comparison::Less,
-        Relation::LessOrEqual => Comparison::LessOrEqual,
-        Relation::Greater => Comparison::Greater,
-        Relation::GreaterOrEqual => Comparison::GreaterOrEqual,
-        Relation::Equal => Comparison::Equal,
-        Relation::NotEqual => Comparison::NotEqual,
-    }
-}
-
 struct Lowering<'a> {
     expression: &'a Expression,
     axes: &'a [usize],
@@ -129,7 +118,7 @@ impl Lowering<'_> {
                 let (mut chain, mut left) = (Formula::all([]), self.term(first)?);
                 for (relation, term) in links {
                     let right = self.term(term)?;
-                    let link = Formula::compare(left, comparison(*relation), &right);
+                    let link = Formula::compare(left, *relation, &right);
                     chain = chain & link.map_err(|error| self.refuse(&condition.span, error))?;
                     left = right;
                 }

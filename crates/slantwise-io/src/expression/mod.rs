@@ -6,6 +6,8 @@ mod parser;
 
 use std::ops::Range;
 
+pub use slantwise_geometry::Comparison;
+
 pub use self::lower::Region;
 use crate::{Error, Result};
 
@@ -82,30 +84,13 @@ pub struct Condition {
 #[non_exhaustive]
 pub enum ConditionKind {
     /// A chain such as `0 <= x < 1`: each term stands in its relation to the one before it.
-    Compare(Term, Vec<(Relation, Term)>),
+    Compare(Term, Vec<(Comparison, Term)>),
     /// All of two or more.
     And(Vec<Condition>),
     /// Any of two or more.
     Or(Vec<Condition>),
     /// The complement.
     Not(Box<Condition>),
-}
-
-/// How the left side of a comparison relates to the right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Relation {
-    /// `<`
-    Less,
-    /// `<=`
-    LessOrEqual,
-    /// `>`
-    Greater,
-    /// `>=`
-    GreaterOrEqual,
-    /// `=`
-    Equal,
-    /// `!=`
-    NotEqual,
 }
 
 /// A part of an expression that has a numeric value.

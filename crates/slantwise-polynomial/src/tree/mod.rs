@@ -131,13 +131,7 @@ impl PolynomialTree {
             let mut layer = std::mem::take(&mut whole.tasks);
             layer.retain(|task| task.positions.len() > self.leaf_size);
             let refine = |task: &Task| node::refine(self, points, &whole.rows, task);
-            #[cfg(feature = "rayon")]
-            let refined: Vec<_> = {
-                use rayon::prelude::*;
-                layer.par_iter().map(refine).collect()
-            };
-            #[cfg(not(feature = "rayon"))]
-            let refined: Vec<_> = layer.iter().map(refine).collect();
+            let refined = slantwise_tree::parallel::map_slice(&layer, refine);
             for (task, node) in layer.into_iter().zip(refined) {
                 whole.rows[task.positions].copy_from_slice(&node.rows);
                 whole.splits.extend(node.splits);

@@ -148,12 +148,7 @@ impl<const D: usize> Tree<D> {
     /// # Errors
     /// There is not one weight for each point, or a weight is NaN or infinite.
     pub fn with_weights<W: Weight>(&self, weights: &[W]) -> Result<Weighted<'_, D, W>, Error> {
-        if weights.len() != self.len() {
-            return Err(Error::WeightCount { expected: self.len(), found: weights.len() });
-        }
-        if let Some(row) = weights.iter().position(|weight| !weight.is_valid()) {
-            return Err(Error::InvalidWeight { row });
-        }
+        crate::check_weights(weights, self.len())?;
         let weights: Vec<W> = self.rows.iter().map(|&row| weights[row as usize].clone()).collect();
         let mut totals = vec![None; self.cell_ids()];
         for cell in self.cells().collect::<Vec<_>>().into_iter().rev() {

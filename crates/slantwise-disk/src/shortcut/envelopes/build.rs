@@ -3,11 +3,11 @@
 use bytemuck::cast_slice;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
+use slantwise_tree::parallel;
 
 use super::locate::{Fork, PIECE, partition};
 use super::sphere::{Bisector, Direction, Patch};
 use super::{Atlas, COPIES, Piece};
-use crate::parallel;
 use crate::shortcut::{Entry, Span, blocks_worth, entry_bytes};
 
 /// Each sample is this many times the one before.
@@ -66,7 +66,7 @@ impl Builder {
                 octants.map(|octant| vec![(order[0], Patch::octant(octant))]).collect();
             let (mut coarser, mut taken) = (None, 1);
             for (layer, &size) in sizes.iter().enumerate().rev() {
-                faces = parallel::map(faces.len(), |octant| {
+                faces = parallel::map_indices(faces.len(), |octant| {
                     let mut faces = faces[octant].clone();
                     order[taken..size]
                         .iter()
@@ -125,7 +125,7 @@ impl Builder {
         let all: Vec<u32> = (0..entries.len() as u32).collect();
         let candidates =
             |corner| coarser.map_or(&all, |coarser| &coarser.lists[self.piece_at(coarser, corner)]);
-        let lists = parallel::map(pieces.len(), |at| {
+        let lists = parallel::map_indices(pieces.len(), |at| {
             let ((site, patch), mut list) = (&pieces[at], Vec::new());
             for corner in patch.corners() {
                 let is_lower = |&&other: &&u32| {

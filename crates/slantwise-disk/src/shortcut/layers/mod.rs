@@ -15,13 +15,13 @@ use floor::Floor;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use slantwise_exact::{Dyadic, Sign};
+use slantwise_tree::parallel;
 use sweep::{Cluster, peel};
 use time::Lines;
 
 use super::{Entry, Query, Span, blocks_worth, entry_bytes, exact};
 use crate::error::Result;
 use crate::format::BLOCK_SIZE;
-use crate::parallel;
 
 /// The layers for the halfplanes below a line; those for the others are the next section.
 const LAYERS: usize = 1;
@@ -64,7 +64,7 @@ type Key = [[f64; 2]; 2];
 const FAN: usize = BLOCK_SIZE / size_of::<Key>();
 
 pub(super) fn build(entries: &[Entry<2>], seed: u64) -> Vec<Vec<u8>> {
-    let sides = parallel::map(2, |side| peel_all(entries, side, seed));
+    let sides = parallel::map_indices(2, |side| peel_all(entries, side, seed));
     let (mut bytes, mut clusters, mut keys) = (Vec::new(), Vec::new(), Vec::<Key>::new());
     let mut stacks = [Vec::new(), Vec::new()];
     for ((sorted, layers), stack) in sides.iter().zip(&mut stacks) {
