@@ -6,6 +6,7 @@
 //! - [`curved`] has the same for balls, annuli, ellipsoids and polynomial conditions.
 //! - A [`Suite`] runs all of that against anything that implements [`Index`].
 //! - With the feature `geometry`, `Query::to_range` gives the product's range for a query.
+//! - With the feature `tree`, `Checked` makes an [`Index`] of any builder's tree.
 //!
 //! This is test code: it panics on input that is not finite.
 //!
@@ -19,6 +20,8 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "tree")]
+mod checked;
 mod conformance;
 pub mod curved;
 mod families;
@@ -29,6 +32,8 @@ mod random;
 mod ranges;
 mod ties;
 
+#[cfg(feature = "tree")]
+pub use checked::Checked;
 pub use conformance::{Cost, Failure, Index, Suite};
 pub use families::{AWKWARD, HARD, awkward, awkward_family, flat, hard, hard_family};
 pub use query::{Halfspace, Query};

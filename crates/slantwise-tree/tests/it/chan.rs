@@ -3,10 +3,8 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use slantwise_geometry::Range;
-use slantwise_testkit::{HARD, Index, QueryRange, Suite, awkward, hard_family, queries};
+use slantwise_testkit::{Checked, HARD, Index, QueryRange, Suite, awkward, hard_family, queries};
 use slantwise_tree::{Chan, Error, MAX_LEAF_SIZE};
-
-use crate::adapter::Checked;
 
 fn builder<const D: usize>(leaf_size: usize) -> impl Fn(&[[f64; D]]) -> Checked<D> {
     move |points| Checked::new(Chan::default().leaf_size(leaf_size).build(points).unwrap())

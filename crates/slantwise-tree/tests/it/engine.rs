@@ -4,10 +4,8 @@ use std::ops::ControlFlow;
 
 use slantwise_geometry::probe::bits;
 use slantwise_geometry::{AxisBox, Enclosure, Halfspace, Polytope, Range, Relation, Simplex};
-use slantwise_testkit::{Suite, hard_family};
+use slantwise_testkit::{Checked, Suite, hard_family};
 use slantwise_tree::{Chan, Defect, Error, Hierarchy, Subset, Tree};
-
-use crate::adapter::Checked;
 
 fn uniform(points: usize) -> (Vec<[f64; 2]>, Tree<2>) {
     let points = hard_family("uniform", points, 1).unwrap();

@@ -1,6 +1,5 @@
 //! Tests of the engine and its builders, through the public interface.
 
-mod adapter;
 mod chan;
 mod engine;
 mod polygons;

@@ -1,10 +1,8 @@
 //! Polygons as they are narrowed through several layers.
 
 use slantwise_geometry::{Boundary, Polygon, Range};
-use slantwise_testkit::{Index, Query, hard_family};
+use slantwise_testkit::{Checked, Index, Query, hard_family};
 use slantwise_tree::Chan;
-
-use crate::adapter::Checked;
 
 /// A ring around a centre whose radius waves.
 fn flower(centre: [f64; 2], radius: f64, vertices: u32) -> Vec<[f64; 2]> {

@@ -1,10 +1,8 @@
 //! The shallow builder: answers, the cells that shallow halfspaces meet, and determinism.
 
 use slantwise_geometry::{Halfspace, Range};
-use slantwise_testkit::{QueryRange, Suite, hard_family};
+use slantwise_testkit::{Checked, QueryRange, Suite, hard_family};
 use slantwise_tree::{Error, Shallow, Tree};
-
-use crate::adapter::Checked;
 
 fn conforms<const D: usize>(points: usize, options: Shallow)
 where

@@ -2,10 +2,8 @@
 
 use slantwise_cuttings::test_set;
 use slantwise_geometry::{Halfspace, Range};
-use slantwise_testkit::{HARD, QueryRange, Suite, awkward, hard_family};
+use slantwise_testkit::{Checked, HARD, QueryRange, Suite, awkward, hard_family};
 use slantwise_tree::{ChanStrict, Error, Matousek, SimplexTree};
-
-use crate::adapter::Checked;
 
 fn strict<const D: usize>(points: &[[f64; D]], leaf_size: usize) -> SimplexTree<D> {
     ChanStrict::default().leaf_size(leaf_size).branching(16).simplex_tree(points).unwrap()

@@ -1,10 +1,8 @@
 //! The suite that every index passes.
 
 use slantwise_geometry::Range;
-use slantwise_testkit::{QueryRange, Suite, awkward, queries};
+use slantwise_testkit::{Checked, QueryRange, Suite, awkward, queries};
 use slantwise_wang::Wang;
-
-use crate::adapter::Checked;
 
 fn conforms<const D: usize>(crossing_factor: f64)
 where

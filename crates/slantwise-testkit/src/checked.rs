@@ -2,14 +2,17 @@
 
 use slantwise_geometry::Range;
 use slantwise_geometry::probe::InstructionSet;
-use slantwise_testkit::{Cost, Index, Query, QueryRange};
 use slantwise_tree::Tree;
 
+use crate::{Cost, Index, Query, QueryRange};
+
 /// One validated tree, once for each instruction set. Reports and costs must agree among them.
-pub(crate) struct Checked<const D: usize>(Vec<Tree<D>>);
+#[derive(Debug)]
+pub struct Checked<const D: usize>(Vec<Tree<D>>);
 
 impl<const D: usize> Checked<D> {
-    pub(crate) fn new(tree: Tree<D>) -> Self {
+    /// Panics if the tree is not valid.
+    pub fn new(tree: Tree<D>) -> Self {
         tree.validate().unwrap();
         let with = |instructions| {
             let mut tree = tree.clone();
