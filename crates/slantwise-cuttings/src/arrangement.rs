@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 use std::sync::Arc;
 
 use rand::SeedableRng;
@@ -29,11 +30,11 @@ use crate::{Cell, MAX_CELLS, Vertex};
 /// assert!(arrangement.locate(&[0.25, 0.25]).is_some_and(|face| face.is_bounded()));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Arrangement<const D: usize>(Division);
 
 /// A closed cell of full dimension in an [`Arrangement`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Face<'a, const D: usize> {
     division: &'a Division,
     position: usize,
@@ -223,6 +224,22 @@ impl<const D: usize> Face<'_, D> {
             walls.iter().map(|&id| id as usize).filter(holds_facet).collect();
         boundary.sort_unstable();
         boundary
+    }
+}
+
+impl<const D: usize> fmt::Debug for Arrangement<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Arrangement")
+            .field("hyperplanes", &self.0.hyperplanes.len())
+            .field("faces", &self.0.cells.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<const D: usize> fmt::Debug for Face<'_, D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Face").field("position", &self.position).finish_non_exhaustive()
     }
 }
 

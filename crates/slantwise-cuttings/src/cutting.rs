@@ -1,5 +1,7 @@
 //! Weighted (1/r)-cuttings.
 
+use std::fmt;
+
 use slantwise_geometry::Hyperplane;
 
 use crate::check::{self, Defect};
@@ -24,7 +26,7 @@ use crate::{Cell, Construction, Piece};
 /// cutting.check()?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Cutting<'a, const D: usize> {
     request: CuttingBuilder<'a, D>,
     region: Vec<Cell<D>>,
@@ -34,7 +36,7 @@ pub struct Cutting<'a, const D: usize> {
 }
 
 /// What to cut. By default: all of space, unit weights, and the deterministic construction.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct CuttingBuilder<'a, const D: usize> {
     pub(crate) hyperplanes: &'a [Hyperplane<D>],
     pub(crate) weights: Option<&'a [f64]>,
@@ -62,10 +64,7 @@ impl<'a> Prepared<'a> {
         inside: Option<Simplex>,
     ) -> Result<Self, Error> {
         if let Some(weights) = weights.filter(|weights| weights.len() != hyperplanes.len()) {
-            return Err(Error::WeightCount {
-                found: weights.len(),
-                expected: hyperplanes.len(),
-            });
+            return Err(Error::WeightCount { found: weights.len(), expected: hyperplanes.len() });
         }
         let ids: Vec<u32> = (0..hyperplanes.len() as u32).collect();
         let weights =
@@ -224,5 +223,25 @@ impl<'a, const D: usize> Cutting<'a, D> {
     /// The first defect found.
     pub fn check(&self) -> Result<(), Defect> {
         self.request.check(&self.region, &self.pieces, self.r)
+    }
+}
+
+impl<const D: usize> fmt::Debug for Cutting<'_, D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Cutting")
+            .field("r", &self.r)
+            .field("pieces", &self.pieces.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<const D: usize> fmt::Debug for CuttingBuilder<'_, D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("CuttingBuilder")
+            .field("hyperplanes", &self.hyperplanes.len())
+            .field("construction", &self.construction)
+            .finish_non_exhaustive()
     }
 }

@@ -1,5 +1,6 @@
 //! Hierarchical cuttings.
 
+use std::fmt;
 use std::ops::Range;
 
 use crate::check::Defect;
@@ -9,7 +10,7 @@ use crate::refine::{self, Outline};
 use crate::{Cell, CuttingBuilder, MAX_R, Piece};
 
 /// One cutting of a [`HierarchicalCutting`].
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Layer<const D: usize> {
     r: f64,
     pieces: Vec<Piece<D>>,
@@ -129,5 +130,15 @@ impl<const D: usize> HierarchicalCutting<'_, D> {
         self.layers
             .iter()
             .try_for_each(|layer| self.request.check(&self.region, &layer.pieces, layer.r))
+    }
+}
+
+impl<const D: usize> fmt::Debug for Layer<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Layer")
+            .field("r", &self.r)
+            .field("pieces", &self.pieces.len())
+            .finish_non_exhaustive()
     }
 }

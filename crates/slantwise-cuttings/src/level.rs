@@ -1,6 +1,7 @@
 //! Levels and envelopes of lines in the plane.
 
 use std::cmp::Ordering;
+use std::fmt;
 use std::sync::Arc;
 
 use dashu_int::IBig;
@@ -29,7 +30,7 @@ pub const MAX_LEVEL_LINES: usize = 1 << 15;
 /// assert_eq!(Level::new(&lines, 1)?.side(&[0.0, 0.0]), Some(Sign::Zero));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Level {
     k: usize,
     /// Every line, positive above.
@@ -215,6 +216,16 @@ impl Level {
                 .chain(changes.chunk_by(|a, b| a.0.entries() == b.0.entries()))
                 .map(after)
                 .all(holds)
+    }
+}
+
+impl fmt::Debug for Level {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Level")
+            .field("k", &self.k)
+            .field("vertices", &self.vertices.len())
+            .finish_non_exhaustive()
     }
 }
 

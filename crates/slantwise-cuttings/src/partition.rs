@@ -1,5 +1,7 @@
 //! Matoušek's simplicial partitions.
 
+use std::fmt;
+
 use slantwise_geometry::Hyperplane;
 
 use crate::check::{self, Defect};
@@ -25,7 +27,7 @@ pub const MAX_CLASSES: usize = 1 << 14;
 /// partition.check()?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct SimplicialPartition<'a, const D: usize> {
     points: &'a [[f64; D]],
     class_size: usize,
@@ -121,5 +123,15 @@ impl<'a, const D: usize> SimplicialPartition<'a, D> {
             Some(class) => Err(Defect::ClassSize(class)),
             None => check::conflict_lists(&self.classes, &self.test_set, None, 1.0),
         }
+    }
+}
+
+impl<const D: usize> fmt::Debug for SimplicialPartition<'_, D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("SimplicialPartition")
+            .field("points", &self.points.len())
+            .field("classes", &self.classes.len())
+            .finish_non_exhaustive()
     }
 }

@@ -1,5 +1,7 @@
 //! Repeated cutting against one set of hyperplanes and points, as the builders of partition trees need it.
 
+use std::fmt;
+
 use slantwise_geometry::Hyperplane;
 
 use crate::error::{Error, check_limit, check_points, check_range};
@@ -27,7 +29,7 @@ use crate::{Cell, Construction, Piece};
 /// }
 /// # Ok::<(), slantwise_cuttings::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Scene<'a, const D: usize> {
     hyperplanes: Vec<Form>,
     points: &'a [[f64; D]],
@@ -192,5 +194,15 @@ fn check_positions(kind: &'static str, positions: &[u32], count: usize) -> Resul
     match positions.iter().find(|&&position| position as usize >= count) {
         Some(&position) => Err(Error::NoSuch { kind, position: position as usize }),
         None => Ok(()),
+    }
+}
+
+impl<const D: usize> fmt::Debug for Scene<'_, D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Scene")
+            .field("hyperplanes", &self.hyperplanes.len())
+            .field("points", &self.points.len())
+            .finish_non_exhaustive()
     }
 }

@@ -1,5 +1,6 @@
 //! Shallow cuttings: Lemma 6.1 of Chan's *Optimal Partition Trees*.
 
+use std::fmt;
 use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
@@ -36,7 +37,7 @@ const SPARE: usize = 16;
 /// assert!(cutting.uncovered().is_empty());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct ShallowCutting<const D: usize> {
     apex: Vertex<D>,
     pieces: Vec<Piece<D>>,
@@ -45,7 +46,7 @@ pub struct ShallowCutting<const D: usize> {
 
 /// What to cut. By default: unit weights, seed 0, and vertical cells, whose apex is the direction
 /// in which the last coordinate falls.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[must_use]
 pub struct ShallowCuttingBuilder<'a, const D: usize> {
     hyperplanes: &'a [Hyperplane<D>],
@@ -225,4 +226,25 @@ fn cones(simplex: &Simplex, apex: &Arc<Form>) -> Vec<Simplex> {
         Simplex::from(basis)
     };
     (0..facets.len()).filter(|&slot| facets[slot].side(&**apex).is_gt()).map(cone).collect()
+}
+
+impl<const D: usize> fmt::Debug for ShallowCutting<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("ShallowCutting")
+            .field("pieces", &self.pieces.len())
+            .field("uncovered", &self.uncovered.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<const D: usize> fmt::Debug for ShallowCuttingBuilder<'_, D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("ShallowCuttingBuilder")
+            .field("hyperplanes", &self.hyperplanes.len())
+            .field("points", &self.points.len())
+            .field("seed", &self.seed)
+            .finish_non_exhaustive()
+    }
 }

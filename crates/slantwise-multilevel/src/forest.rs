@@ -23,7 +23,7 @@ const SMALLEST_SECONDARY: usize = 512;
 const DEFAULT_GROWTH: usize = 14;
 
 /// One point for each row.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Level<'a, const D: usize> {
     pub(crate) points: &'a [[f64; D]],
     pub(crate) tolerance: f64,
@@ -239,6 +239,16 @@ impl<const D: usize> fmt::Debug for Forest<D> {
             .field("rows", &self.len())
             .field("levels", &self.levels)
             .field("trees", &self.trees())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<const D: usize> fmt::Debug for Level<'_, D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Level")
+            .field("points", &self.points.len())
+            .field("tolerance", &self.tolerance)
             .finish_non_exhaustive()
     }
 }

@@ -1,6 +1,7 @@
 //! The index over tuples of exact points.
 
 use std::array::from_fn;
+use std::fmt;
 use std::ops::ControlFlow;
 
 use crate::question::Test;
@@ -12,7 +13,7 @@ use crate::{Constraint, Cost, Error, Forest, Level, Options, Partitioner, Questi
 /// With halfspaces or simplices for ranges, a count takes `O(n^(1-1/D))` steps times a power of
 /// `log n`. Rows with a point on a range's boundary are tested one by one. To leave a level free,
 /// pass `&Polytope::default()`, the whole space.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Multilevel<const D: usize, const L: usize> {
     points: [Vec<[f64; D]>; L],
     pub(crate) forest: Forest<D>,
@@ -124,5 +125,11 @@ impl<const D: usize, const L: usize> Multilevel<D, L> {
     /// The bytes of heap that the index owns, its points included.
     pub fn bytes(&self) -> usize {
         self.forest.bytes() + self.len() * size_of::<[[f64; D]; L]>()
+    }
+}
+
+impl<const D: usize, const L: usize> fmt::Debug for Multilevel<D, L> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Multilevel").field("forest", &self.forest).finish_non_exhaustive()
     }
 }

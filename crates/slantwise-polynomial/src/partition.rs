@@ -1,6 +1,7 @@
 //! The partitioning polynomial of Theorem 1.1.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -17,7 +18,7 @@ use crate::{Error, phases, trial};
 /// A *class* is the points at which the factors have one pattern of nonzero signs. No class has
 /// more than `n / r` points. A connected cell of the complement of the zero set lies within one
 /// class, so the same holds for it. Any number of points may lie on the zero set.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Partition {
     factors: Vec<Circuit>,
     classes: Vec<Vec<usize>>,
@@ -96,4 +97,15 @@ fn classify(factors: &[Circuit], points: Points<'_>) -> (Vec<Vec<usize>>, Vec<us
         }
     }
     (classes.into_values().collect(), zero_set)
+}
+
+impl fmt::Debug for Partition {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Partition")
+            .field("degree", &self.degree())
+            .field("classes", &self.classes.len())
+            .field("zero_set", &self.zero_set.len())
+            .finish_non_exhaustive()
+    }
 }

@@ -1,6 +1,7 @@
 //! What a builder hands to the engine.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::ops;
 
 use crate::fit::Axes;
@@ -22,7 +23,7 @@ use crate::{Error, MAX_POINTS};
 /// assert_eq!(Tree::from_hierarchy(&points, hierarchy)?.leaves(), [0..2, 2..4]);
 /// # Ok::<(), slantwise_tree::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Hierarchy<const D: usize> {
     pub(crate) rows: Vec<u32>,
     /// A group's children come after it.
@@ -119,5 +120,15 @@ impl<const D: usize> Hierarchy<D> {
             return Ok(());
         };
         Err(Error::Hierarchy { group, cause })
+    }
+}
+
+impl<const D: usize> fmt::Debug for Hierarchy<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Hierarchy")
+            .field("rows", &self.rows.len())
+            .field("groups", &self.groups.len())
+            .finish_non_exhaustive()
     }
 }

@@ -9,6 +9,8 @@ mod atlas;
 mod incidences;
 mod plan;
 
+use std::fmt;
+
 pub use incidences::incidences;
 use slantwise_geometry::{Halfspace, Hyperplane};
 use slantwise_tree::{Cost, Tree, parallel};
@@ -49,7 +51,7 @@ pub enum Purpose {
 /// assert!(index.bytes() <= 1 << 20);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct TradeOffIndex<const D: usize> {
     plain: Tree<D>,
     atlas: Atlas<D>,
@@ -213,5 +215,15 @@ impl<const D: usize> TradeOffIndex<D> {
         let mut answers: Vec<A> = queries.iter().map(|_| A::default()).collect();
         order.into_iter().zip(found).for_each(|((_, at), found)| answers[at] = found);
         answers
+    }
+}
+
+impl<const D: usize> fmt::Debug for TradeOffIndex<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("TradeOffIndex")
+            .field("tree", &self.plain)
+            .field("cells", &self.cells.len())
+            .finish_non_exhaustive()
     }
 }

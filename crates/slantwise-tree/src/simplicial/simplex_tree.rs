@@ -1,5 +1,6 @@
 //! A partition tree as the papers define it, before it is packed.
 
+use std::fmt;
 use std::ops::Range;
 
 use slantwise_cuttings::Cell as Simplex;
@@ -12,7 +13,7 @@ use crate::{Error, Hierarchy, Tree, parallel};
 ///
 /// This is the object that the theorems are about, so their claims can be checked on it.
 /// [`into_tree`](Self::into_tree) packs it for queries.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct SimplexTree<const D: usize> {
     hierarchy: Hierarchy<D>,
     /// By group.
@@ -187,5 +188,14 @@ impl<const D: usize> SimplexTree<D> {
             }
         }
         Tree::from_hierarchy(points, self.hierarchy)
+    }
+}
+
+impl<const D: usize> fmt::Debug for SimplexTree<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("SimplexTree")
+            .field("hierarchy", &self.hierarchy)
+            .finish_non_exhaustive()
     }
 }

@@ -5,6 +5,7 @@ mod query;
 mod table;
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use slantwise_cuttings::{Arrangement, Face};
 use slantwise_exact::{Dyadic, Sign};
@@ -51,7 +52,7 @@ pub enum TableError {
 /// assert_eq!(tree.count(&tables.halfspace(&Halfspace::new([1.0, 1.0], 9.0)?)), 55);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct LeafTables<'a, const D: usize> {
     tree: &'a Tree<D>,
     tables: Vec<Table>,
@@ -165,4 +166,14 @@ fn orders<const D: usize>(differences: &Differences) -> Vec<u128> {
 /// The pairs `i < j` of a leaf's points, in the order that numbers them.
 fn pairs(points: usize) -> impl Iterator<Item = (usize, usize)> {
     (1..points).flat_map(|j| (0..j).map(move |i| (i, j)))
+}
+
+impl<const D: usize> fmt::Debug for LeafTables<'_, D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("LeafTables")
+            .field("tree", &self.tree)
+            .field("order_types", &self.order_types())
+            .finish_non_exhaustive()
+    }
 }

@@ -3,6 +3,7 @@
 mod solver;
 
 use std::array::from_fn;
+use std::fmt;
 use std::sync::Arc;
 
 use slantwise_geometry::Hyperplane;
@@ -31,7 +32,7 @@ use solver::{Outcome, Solver};
 /// assert_eq!(index.maximize(&[1.0, 1.0])?, Solution::Optimal { value: 4.0, point: [4.0, 0.0] });
 /// # Ok::<(), Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct PolytopeIndex<const D: usize> {
     solver: Solver,
     tree_bytes: usize,
@@ -213,5 +214,14 @@ impl<const D: usize> PolytopeIndex<D> {
         let mut cost = Cost::default();
         self.solver.maximize(direction, Vec::new(), &mut cost);
         Ok(cost)
+    }
+}
+
+impl<const D: usize> fmt::Debug for PolytopeIndex<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("PolytopeIndex")
+            .field("halfspaces", &self.len())
+            .finish_non_exhaustive()
     }
 }
