@@ -26,5 +26,5 @@ pub use partition::{MAX_CLASSES, SimplicialPartition};
 pub use refine::{Construction, MAX_CELLS, MAX_R};
 pub use scene::Scene;
 pub use shallow::{ShallowCutting, ShallowCuttingBuilder};
-pub use slantwise_exact::Sign;
-pub use slantwise_geometry::Hyperplane;
+pub use slantwise_exact::{Dyadic, Sign};
+pub use slantwise_geometry::{Error as ShapeError, Hyperplane};

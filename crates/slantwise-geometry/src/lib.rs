@@ -14,4 +14,4 @@ pub use hyperplane::Hyperplane;
 pub use range::{Boundary, Range, Relation};
 pub use ranges::{Annulus, Ball, Comparison, Ellipsoid, Formula, Semialgebraic};
 pub use ranges::{AxisBox, Halfspace, Polygon, Polytope, Simplex};
-pub use slantwise_exact::{Polynomial, Sign};
+pub use slantwise_exact::{Dyadic, Polynomial, Sign};

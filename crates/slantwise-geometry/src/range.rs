@@ -1,5 +1,8 @@
 //! The trait that every query region implements.
 
+use std::rc::Rc;
+use std::sync::Arc;
+
 use slantwise_exact::Sign;
 
 use crate::probe::{Plain, Search};
@@ -85,20 +88,26 @@ pub trait Range<const D: usize> {
     }
 }
 
-impl<const D: usize, R: Range<D> + ?Sized> Range<D> for &R {
-    fn contains(&self, point: &[f64; D]) -> bool {
-        (**self).contains(point)
-    }
+macro_rules! forward_through {
+    ($($pointer:ty),*) => {$(
+        impl<const D: usize, R: Range<D> + ?Sized> Range<D> for $pointer {
+            fn contains(&self, point: &[f64; D]) -> bool {
+                (**self).contains(point)
+            }
 
-    fn classify(&self, enclosure: &Enclosure<D>) -> Relation {
-        (**self).classify(enclosure)
-    }
+            fn classify(&self, enclosure: &Enclosure<D>) -> Relation {
+                (**self).classify(enclosure)
+            }
 
-    fn drive<S: Search<D>>(&self, search: S) -> S::Output {
-        (**self).drive(search)
-    }
+            fn drive<S: Search<D>>(&self, search: S) -> S::Output {
+                (**self).drive(search)
+            }
 
-    fn as_halfspace(&self) -> Option<&Halfspace<D>> {
-        (**self).as_halfspace()
-    }
+            fn as_halfspace(&self) -> Option<&Halfspace<D>> {
+                (**self).as_halfspace()
+            }
+        }
+    )*};
 }
+
+forward_through!(&R, Box<R>, Rc<R>, Arc<R>);

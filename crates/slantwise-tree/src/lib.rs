@@ -35,4 +35,4 @@ pub use shallow::Shallow;
 pub use simplicial::{ChanStrict, Matousek, SimplexTree};
 pub use subset::{Cost, Subset};
 pub use validate::Defect;
-pub use weights::{Digit, Max, Min, Semigroup, Weight, Weighted};
+pub use weights::{Compensated, Digit, Max, Min, Semigroup, Weight, Weighted};

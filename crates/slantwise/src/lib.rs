@@ -18,14 +18,15 @@ pub use error::Error;
 pub use index::{PointIndex, PointIndexBuilder};
 pub use method::Method;
 pub use slantwise_apps::convex::{
-    Error as ConvexError, Exit, Neighbour, PolytopeIndex, Solution,
+    Build as BuildTree, Error as ConvexError, Exit, Neighbour, PolytopeIndex, Solution,
     extreme_points as extreme_points_with,
 };
 pub use slantwise_apps::tradeoff::{Purpose, TradeOffIndex};
 pub use slantwise_apps::{
-    Error as ApplicationError, Hit, InclusionIndex, Layout, Ray, Sample, SegmentIndex,
-    SegmentQuery, SpanningTree, StabbingIndex, Triangulation,
+    Error as ApplicationError, Hit, InclusionIndex, Layout, Options as ApplicationOptions, Ray,
+    Sample, SegmentIndex, SegmentQuery, SpanningTree, StabbingIndex, Triangulation,
 };
+pub use slantwise_cuttings::Error as CuttingError;
 pub use slantwise_disk::{
     self as disk, DynamicIndex, Error as FileError, FileOptions, FileSummary, FileWriter,
     IndexFile, Structure,
@@ -38,11 +39,12 @@ pub use slantwise_geometry::{
     Semialgebraic, Simplex,
 };
 pub use slantwise_multilevel::{
-    Constraint, Cost as MultilevelCost, Error as MultilevelError, Multilevel, PartitionerError,
-    Subset as MultilevelSubset, Weighted as WeightedMultilevel,
+    Constraint, Cost as MultilevelCost, Error as MultilevelError, Multilevel,
+    Options as MultilevelOptions, Partitioner, PartitionerError, Subset as MultilevelSubset,
+    Weighted as WeightedMultilevel,
 };
 pub use slantwise_polynomial::{Error as PartitionError, FanOut, Partition};
 pub use slantwise_tree::{
-    Audit, Cell, Cost, Defect, Digit, Error as TreeError, Hierarchy, LayerAudit, MAX_LEAF_SIZE,
-    MAX_POINTS, Max, Min, Semigroup, Subset, Tree, Weight, Weighted,
+    Audit, Cell, Compensated, Cost, Defect, Digit, Error as TreeError, Hierarchy, LayerAudit,
+    MAX_LEAF_SIZE, MAX_POINTS, Max, Min, Semigroup, Subset, Tree, Weight, Weighted,
 };

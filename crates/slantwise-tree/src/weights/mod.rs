@@ -9,6 +9,7 @@ use std::ops::{ControlFlow, Deref};
 use std::sync::Arc;
 
 pub use digits::Digit;
+pub use numbers::Compensated;
 pub use order::{Max, Min};
 use slantwise_geometry::Range;
 use slantwise_geometry::probe::bits;

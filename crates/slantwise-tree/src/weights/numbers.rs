@@ -35,6 +35,8 @@ const LARGE: f64 = f64::from_bits((1023 + 960) << 52);
 const SHIFT: f64 = f64::from_bits((1023 + 64) << 52);
 
 /// A number as an unevaluated sum of two floats, the second below the first's last place.
+///
+/// It is the [`Weight::Total`] of floats. Its layout is outside the compatibility promise.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Pair(f64, f64);
@@ -62,6 +64,8 @@ impl Pair {
 
 /// A running sum of floats with about 106 bits of precision, which cannot overflow. Index files
 /// hold its four numbers as they lie here.
+///
+/// It is the [`Weight::Total`] of floats. Its layout is outside the compatibility promise.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct Compensated {

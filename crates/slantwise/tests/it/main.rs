@@ -1,0 +1,110 @@
+//! What the interface promises of all its types, through the facade's names alone.
+
+use std::fmt::Debug;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use slantwise::*;
+
+const fn shared<T: Send + Sync + Debug>() {}
+const fn range<T: Range<2> + Clone + Send + Sync + Debug>() {}
+const fn error<T: std::error::Error + Clone + PartialEq + Send + Sync + 'static>() {}
+
+macro_rules! each {
+    ($check:ident: $($type:ty),* $(,)?) => {
+        const _: () = { $($check::<$type>();)* };
+    };
+}
+
+each!(shared:
+    PointIndex<2>, Tree<2>, Weighted<'_, 2, f64>, DynamicIndex<2>, DynamicIndex<2, f64>,
+    IndexFile<2>, SegmentIndex, StabbingIndex<2>, InclusionIndex<2>, PolytopeIndex<2>,
+    TradeOffIndex<2>, Multilevel<2, 2>, WeightedMultilevel<'_, 2, 2, f64>, SpanningTree, Sample,
+    Triangulation, Partition, Hierarchy<2>,
+);
+each!(shared:
+    Builder, PointIndexBuilder<2>, ApplicationOptions, MultilevelOptions, FileOptions,
+    FileWriter<2>, SegmentQuery, Ray, Hit, Hyperplane<2>, Formula, Polynomial, Circuit, Dyadic,
+);
+each!(range:
+    Halfspace<2>, Simplex<2>, Polytope<2>, AxisBox<2>, Polygon, Ball<2>, Annulus<2>, Ellipsoid<2>,
+    Semialgebraic<2>, &Polygon, Box<Polygon>, Arc<Polygon>,
+);
+each!(error:
+    Error, ExactError, ShapeError, CuttingError, TreeError, PartitionError, MultilevelError,
+    PartitionerError, ApplicationError, ConvexError, FileError, Defect,
+);
+
+fn grid() -> Vec<[f64; 2]> {
+    (0..1200).map(|i| [f64::from(i % 40), f64::from(i / 40)]).collect()
+}
+
+#[test]
+fn debug_output_does_not_list_the_points() -> Result<(), Error> {
+    let (points, builder) = (grid(), Builder::new());
+    let halfspaces: Vec<_> = points.iter().map(|&normal| (normal, 1.0)).collect();
+    let pairs = points.as_chunks::<2>().0;
+    let indexes: [&dyn Debug; 7] = [
+        &PointIndex::new(&points)?,
+        &PointIndex::builder().build_polytope(&halfspaces)?,
+        &PointIndex::builder().build_within(&points, 1 << 18, Purpose::Counting)?,
+        &builder.segments(pairs)?,
+        &builder.multilevel(pairs)?,
+        &builder.stabbing(&points)?,
+        &builder.inclusion(&points)?,
+    ];
+    for text in indexes.map(|index| format!("{index:?}")) {
+        assert!(text.len() < 500, "{text}");
+    }
+    Ok(())
+}
+
+#[test]
+fn an_error_of_a_tree_is_the_same_from_every_part() {
+    let cause = || TreeError::Dimension(9);
+    let errors: [Error; 5] = [
+        ApplicationError::from(cause()).into(),
+        ConvexError::from(cause()).into(),
+        FileError::from(cause()).into(),
+        MultilevelError::from(cause()).into(),
+        PartitionError::from(cause()).into(),
+    ];
+    assert_eq!(errors.to_vec(), vec![Error::Tree(cause()); 5]);
+}
+
+type Visitor<'a> = &'a mut dyn FnMut(usize) -> ControlFlow<usize>;
+
+#[track_caller]
+fn assert_visits(report: &[usize], visit: impl Fn(Visitor<'_>) -> ControlFlow<usize>) {
+    let mut rows = Vec::new();
+    let flow = visit(&mut |row| {
+        rows.push(row);
+        ControlFlow::Continue(())
+    });
+    assert!(flow.is_continue() && rows.len() > 1);
+    assert_eq!(rows, report);
+    assert_eq!(visit(&mut ControlFlow::Break), ControlFlow::Break(report[0]));
+}
+
+#[test]
+fn every_visit_streams_the_report_and_stops_when_asked() -> Result<(), Error> {
+    let triangles: Vec<_> =
+        grid().into_iter().flat_map(|[x, y]| [[x, y], [x + 5.0, y], [x, y + 5.0]]).collect();
+    let pairs = triangles.as_chunks::<2>().0;
+    let (line, point) = (SegmentQuery::line([0.0, 0.0], [1.0, 1.0])?, [10.5, 10.25]);
+    let corner = Simplex::new(&[[0.0, 0.0], [30.0, 0.0], [0.0, 30.0]])?;
+    for layout in [Layout::Boxes, Layout::Multilevel] {
+        let builder = Builder::new().layout(layout);
+        let index = builder.segments(pairs)?;
+        assert_visits(&index.report(&line), |visitor| index.visit(&line, visitor));
+        let index = builder.stabbing(&triangles)?;
+        assert_visits(&index.report(&point)?, |visitor| index.visit(&point, visitor).unwrap());
+        let index = builder.inclusion(&triangles)?;
+        assert_visits(&index.report(&corner), |visitor| index.visit(&corner, visitor));
+    }
+    let index = Builder::new().multilevel(pairs)?;
+    assert_visits(&index.report([&corner, &corner]), |visitor| {
+        index.visit([&corner, &corner], visitor)
+    });
+    Ok(())
+}
