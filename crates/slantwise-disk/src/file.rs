@@ -4,44 +4,15 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, ops};
 
-use slantwise_geometry::Range;
 use slantwise_geometry::probe::{InstructionSet, bits};
-use slantwise_tree::stored::Stored;
-use slantwise_tree::{Tree, parallel};
+use slantwise_tree::Tree;
 
 use crate::engine::{Engine, is_valid};
 use crate::error::Result;
-use crate::read::{Gather, Snapshot, Trace, verify};
+use crate::read::{Snapshot, verify};
 use crate::records::Records;
 use crate::write::{self, Update};
-use crate::{Error, FileOptions, FileSummary, FileWriter, Sum, Weights, shortcut};
-
-/// A kind of query.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Verb {
-    /// [`IndexFile::count`].
-    Count,
-    /// [`IndexFile::any`].
-    Any,
-    /// [`IndexFile::report`].
-    Report,
-    /// [`IndexFile::sum`].
-    Sum,
-}
-
-/// The work that one query of a file took.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct FileCost {
-    /// The distinct blocks that the query reads from a file that was just opened, with those that
-    /// hold their checksums. The header and the directory, which opening reads, are not among them.
-    pub blocks_read: usize,
-    /// The nodes whose children were classified.
-    pub nodes_visited: usize,
-    /// The leaves whose points were tested.
-    pub leaves_crossed: usize,
-}
+use crate::{FileOptions, FileSummary, FileWriter, Weights};
 
 /// All that a file holds, in order of row.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,14 +30,14 @@ pub struct Contents<const D: usize> {
 ///
 /// It shows the state that the file had when it was opened, whatever other writers do, until its
 /// own next update or [`refresh`](Self::refresh). A block is checked when it is first read, so any
-/// query may fail with [`Error::Damaged`]. While it is open, no other program may truncate the file
+/// query may fail with [`Error::Damaged`](crate::Error::Damaged). While it is open, no other program may truncate the file
 /// or overwrite it in place; replacing or deleting it is safe. A clone shares the mapping.
 ///
 /// An update is atomic, and durable once it returns. It waits for any other writer of the file.
 #[derive(Clone)]
 pub struct IndexFile<const D: usize> {
     pub(crate) snapshot: Arc<Snapshot>,
-    instructions: InstructionSet,
+    pub(crate) instructions: InstructionSet,
 }
 
 impl<const D: usize> IndexFile<D> {
@@ -202,102 +173,6 @@ impl<const D: usize> IndexFile<D> {
         let Records { coordinates, rows, weights, .. } = load(&self.snapshot)?;
         let rows = rows.iter().map(|&row| row as usize).collect();
         Ok(Contents { rows, points: coordinates.as_chunks().0.to_vec(), weights })
-    }
-
-    fn search(
-        &self,
-        gather: &mut Gather,
-        range: &(impl Range<D> + ?Sized),
-        trace: Option<&Trace>,
-    ) -> Result<(usize, FileCost)> {
-        if gather.verb == Verb::Sum && self.snapshot.directory.options.weight.is_none() {
-            return Err(Error::NoWeights);
-        }
-        let (mut count, mut cost) = (0, FileCost::default());
-        for view in self.snapshot.runs(trace) {
-            if gather.found_any {
-                break;
-            }
-            if let Some(halfspace) = range.as_halfspace()
-                && shortcut::search(&view, halfspace, gather)?
-            {
-                continue;
-            }
-            view.root()?;
-            let stored = Stored::<D>::new(view.arrays());
-            let stored = stored.ok_or_else(|| view.damaged("a section is misaligned"))?;
-            let mut follower = gather.follow(view);
-            let wants_points = follower.wants_points();
-            let (found, work) =
-                stored.search(range, self.instructions, &mut follower, wants_points);
-            count += found;
-            cost.nodes_visited += work.nodes_visited;
-            cost.leaves_crossed += work.leaves_crossed;
-            if let Some(fault) = gather.fault.take() {
-                return Err(fault);
-            }
-        }
-        Ok((count - gather.removed, cost))
-    }
-
-    fn gather(&self, verb: Verb, range: &(impl Range<D> + ?Sized)) -> Result<Gather> {
-        let mut gather = Gather::new(verb);
-        self.search(&mut gather, range, None)?;
-        Ok(gather)
-    }
-
-    /// How many points are in the range, in `O(n^(1-1/D))` blocks for a halfspace or a simplex.
-    pub fn count(&self, range: &(impl Range<D> + ?Sized)) -> Result<usize> {
-        Ok(self.search(&mut Gather::new(Verb::Count), range, None)?.0)
-    }
-
-    /// Whether any point is in the range. It stops at the first.
-    pub fn any(&self, range: &(impl Range<D> + ?Sized)) -> Result<bool> {
-        Ok(self.gather(Verb::Any, range)?.found_any)
-    }
-
-    /// The rows of the points in the range, each once, in an order that depends on the file.
-    pub fn report(&self, range: &(impl Range<D> + ?Sized)) -> Result<Vec<usize>> {
-        Ok(self.gather(Verb::Report, range)?.rows)
-    }
-
-    /// The exact sum of the weights of the points in the range, rounded once if they are floats, at
-    /// the cost of a count. It fails on a file without weights.
-    pub fn sum(&self, range: &(impl Range<D> + ?Sized)) -> Result<Sum> {
-        let total = self.gather(Verb::Sum, range)?.total.ok_or(Error::NoWeights)?;
-        Ok(total.finish(self.snapshot.directory.has_floats))
-    }
-
-    /// The work that a count takes. It runs the count to find out.
-    pub fn cost(&self, range: &(impl Range<D> + ?Sized)) -> Result<FileCost> {
-        self.cost_of(Verb::Count, range)
-    }
-
-    /// The work that any kind of query takes. It runs the query to find out.
-    pub fn cost_of(&self, verb: Verb, range: &(impl Range<D> + ?Sized)) -> Result<FileCost> {
-        let trace = Trace::default();
-        let (_, cost) = self.search(&mut Gather::new(verb), range, Some(&trace))?;
-        Ok(FileCost { blocks_read: trace.into_inner().len(), ..cost })
-    }
-
-    /// [`count`](Self::count) for each range, in parallel.
-    pub fn count_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<usize>> {
-        parallel::map_slice(ranges, |range| self.count(range)).into_iter().collect()
-    }
-
-    /// [`any`](Self::any) for each range, in parallel.
-    pub fn any_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<bool>> {
-        parallel::map_slice(ranges, |range| self.any(range)).into_iter().collect()
-    }
-
-    /// [`report`](Self::report) for each range, in parallel.
-    pub fn report_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<Vec<usize>>> {
-        parallel::map_slice(ranges, |range| self.report(range)).into_iter().collect()
-    }
-
-    /// [`sum`](Self::sum) for each range, in parallel.
-    pub fn sum_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<Sum>> {
-        parallel::map_slice(ranges, |range| self.sum(range)).into_iter().collect()
     }
 }
 
