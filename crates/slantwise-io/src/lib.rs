@@ -1,12 +1,4 @@
-//! Reads tables, GeoJSON, WKT and range expressions as people save them, and writes results.
-//!
-//! - [`Table`] streams the records of any data format, and picks their coordinates by a [`Layout`].
-//! - [`Queries`] reads a file of ranges: [`Expression`]s and polygons.
-//! - [`ResultWriter`] writes CSV, JSON or GeoJSON to a [`Destination`].
-//!
-//! Encoding, delimiter, header and decimal mark are detected. Where an input can be read in two ways,
-//! the [`Error`] names the [`Remedy`]. Each number is read as the nearest `f64`.
-
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 mod error;
