@@ -4,7 +4,7 @@ use std::fs;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use slantwise_disk::{
-    BLOCK_SIZE, Error, FileOptions, FileWriter, IndexFile, MIN_MEMORY, Sum, Verb, Weights,
+    BLOCK_SIZE, Error, FileOptions, FileWriter, IndexFile, MIN_MEMORY, Sum, Weights,
 };
 use slantwise_geometry::Halfspace;
 use slantwise_testkit::oracle::Oracle;
