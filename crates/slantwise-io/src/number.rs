@@ -66,11 +66,10 @@ fn normalize(text: &str, mark: Decimal) -> Option<Cow<'_, str>> {
         Some(separator) => {
             let allowed =
                 separator == thousands || " '\u{a0}\u{2009}\u{202f}\u{2019}".contains(separator);
-            let groups: Vec<&str> = whole.split(separator).collect();
-            if !allowed || !is_grouped(&groups) || tail.contains(['e', 'E']) {
+            if !allowed || !is_grouped(whole, separator) || tail.contains(['e', 'E']) {
                 return None;
             }
-            plain.extend(groups);
+            plain.extend(whole.split(separator));
         }
     }
     if tail.contains(thousands) || tail == "," {
@@ -85,10 +84,12 @@ fn normalize(text: &str, mark: Decimal) -> Option<Cow<'_, str>> {
 }
 
 /// Whether these are digits in groups of three, or in the Indian 12,34,567 pattern.
-fn is_grouped(groups: &[&str]) -> bool {
-    let [first, middle @ .., last] = groups else { return false };
-    let middle_fits = |size| first.len() <= size && middle.iter().all(|group| group.len() == size);
-    groups.iter().all(|group| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_digit()))
+fn is_grouped(whole: &str, separator: char) -> bool {
+    let mut middle = whole.split(separator);
+    let (Some(first), Some(last)) = (middle.next(), middle.next_back()) else { return false };
+    let middle_fits = |size| first.len() <= size && middle.clone().all(|group| group.len() == size);
+    !first.is_empty()
+        && whole.chars().all(|c| c.is_ascii_digit() || c == separator)
         && !first.starts_with('0')
         && last.len() == 3
         && (middle_fits(3) || middle_fits(2))

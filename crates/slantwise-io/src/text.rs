@@ -17,7 +17,9 @@ pub(crate) struct Text {
     bytes: Bytes,
     /// `None` for as long as the input has been ASCII, which every candidate reads alike.
     decoder: Option<Decoder>,
+    /// The latest block, before and after decoding.
     raw: Vec<u8>,
+    decoded: String,
     buffer: String,
     position: usize,
     exhausted: bool,
@@ -58,6 +60,7 @@ impl Text {
             bytes,
             decoder: None,
             raw: Vec::new(),
+            decoded: String::new(),
             buffer,
             position: 0,
             exhausted: true,
@@ -80,10 +83,8 @@ impl Text {
         if self.exhausted {
             return Ok(false);
         }
-        if self.pending().len() > limits::RECORD_BYTES {
-            return Err(Error::limit(limits::RECORD_BYTES, "bytes in a line or a feature")
-                .on_line(self.line));
-        }
+        // A whole line may be pending with its CR, to see whether an LF follows.
+        self.check_length(self.pending().len().saturating_sub(1))?;
         self.buffer.drain(..self.position);
         self.position = 0;
         self.raw.clear();
@@ -94,12 +95,16 @@ impl Text {
         }
         let mut ascii = UTF_8.new_decoder_without_bom_handling();
         let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
-        self.buffer.reserve(3 * self.raw.len() + 16);
+        // Not straight into the buffer: the decoder touches all spare capacity, which a long line
+        // makes far larger than a block.
+        self.decoded.clear();
+        self.decoded.reserve(3 * self.raw.len() + 16);
         let (result, _) = decoder.decode_to_string_without_replacement(
             &self.raw,
-            &mut self.buffer,
+            &mut self.decoded,
             self.exhausted,
         );
+        self.buffer.push_str(&self.decoded);
         if result != DecoderResult::InputEmpty {
             let message =
                 format!("the text is not valid in the encoding {}", decoder.encoding().name());
@@ -109,6 +114,16 @@ impl Text {
                 .on_line(line));
         }
         Ok(true)
+    }
+
+    /// Refuses the line or the feature that starts here, if so many bytes are past the limit.
+    #[inline]
+    pub(crate) fn check_length(&self, length: usize) -> Result<()> {
+        if length > limits::RECORD_BYTES {
+            return Err(Error::limit(limits::RECORD_BYTES, "bytes in a line or a feature")
+                .on_line(self.line));
+        }
+        Ok(())
     }
 
     /// Decides by the first block that is not ASCII. One stray byte does not make it a code page.
@@ -179,6 +194,7 @@ impl Text {
             }
             self.fill()?;
         };
+        self.check_length(length)?;
         let start = self.position;
         self.position += length + skip;
         self.line += 1;

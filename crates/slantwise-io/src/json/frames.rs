@@ -81,6 +81,7 @@ impl Frames {
     }
 
     fn feature(&mut self, length: usize) -> Result<Option<(u64, Feature)>> {
+        self.text.check_length(length)?;
         let line = self.text.line();
         let feature = Feature::parse(&self.text.pending()[..length]).map_err(|mut error| {
             if error.place().line.is_none() {

@@ -12,7 +12,7 @@ pub(crate) use self::frames::Frames;
 use crate::error::excerpt;
 use crate::geometry::{Builder, Geometry, Position};
 use crate::text::{is_comment, is_padding, trim};
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 const GEOMETRY_TYPES: [&str; 7] = [
     "Point",
@@ -52,6 +52,9 @@ impl Feature {
     pub(crate) fn parse(json: &str) -> Result<Self> {
         if json.starts_with('[') {
             let values: Vec<&RawValue> = parse(json, json)?;
+            if values.len() > limits::FIELDS {
+                return Err(Error::limit(limits::FIELDS, "fields in a record"));
+            }
             let properties = values
                 .iter()
                 .enumerate()

@@ -1,6 +1,5 @@
 //! Columns: their names, which are numeric, and how their numbers are written.
 
-use super::Record;
 use crate::error::excerpt;
 use crate::number::{self, Reading};
 use crate::{Decimal, Error, Remedy, Result, format_number};
@@ -58,21 +57,20 @@ impl Column {
     }
 }
 
-/// Judges each column by the first records. A column whose numbers do not show their decimal mark
-/// takes that of the others, if they agree.
-pub(super) fn describe(
+/// Judges each column by its fields in the first records. A column whose numbers do not show their
+/// decimal mark takes that of the others, if they agree.
+pub(super) fn describe<'a>(
     names: Vec<String>,
-    records: &[&Record],
+    fields_of: impl Fn(usize) -> Vec<&'a str>,
     decimal: Option<Decimal>,
 ) -> Vec<Column> {
     let describe = |(at, name)| {
-        let readings: Vec<Reading> =
-            records.iter().map(|record| Reading::of(record.text(at))).collect();
+        let fields = fields_of(at);
+        let readings: Vec<Reading> = fields.iter().map(|field| Reading::of(field)).collect();
         let count = |wanted: Reading| readings.iter().filter(|&&reading| reading == wanted).count();
         let numbers = readings.iter().filter(|reading| reading.is_number()).count();
-        let not_a_number =
-            || records.iter().any(|record| record.text(at).eq_ignore_ascii_case("nan"));
-        let numeric = records.is_empty()
+        let not_a_number = || fields.iter().any(|field| field.eq_ignore_ascii_case("nan"));
+        let numeric = fields.is_empty()
             || (numbers >= count(Reading::Word) && (numbers > 0 || not_a_number()));
         let mark =
             match (count(Reading::Only(Decimal::Point)), count(Reading::Only(Decimal::Comma))) {

@@ -66,7 +66,8 @@ pub(super) fn open(mut text: Text) -> Result<Opened> {
     while names.len() > 1 && names[names.len() - 1].is_empty() && !used(names.len() - 1) {
         names.pop();
     }
-    let mut columns = column::describe(names, &records, options.decimal);
+    let fields_of = |at| records.iter().map(|record| record.text(at)).collect();
+    let mut columns = column::describe(names, fields_of, options.decimal);
     let named = start.names.is_some() && !start.from_comment;
     if options.decimal.is_none() {
         mark_doubts(&mut columns, &records, sample.delimiter, first_line);

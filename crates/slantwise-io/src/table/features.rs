@@ -37,24 +37,23 @@ pub(super) fn open(text: Text) -> Result<Opened> {
     if !named {
         names.fill(String::new());
     }
-    let records: Vec<Record> = sample()
-        .map(|feature| {
-            let mut record = Record::default();
-            rows.fill(&mut record, feature);
-            record
-        })
-        .collect();
-    let mut columns = column::describe(names, &Vec::from_iter(&records), None);
+    // By column, because whole records would take memory for every property that a feature lacks.
+    let mut fields = vec![Vec::new(); names.len()];
+    for (name, value) in sample().flat_map(|feature| &feature.properties) {
+        fields[rows.columns[name]].push(trim(value));
+    }
+    let mut columns = column::describe(names, |at| fields[at].clone(), None);
     for (at, column) in columns.iter_mut().enumerate() {
         // JSON's own numbers have a point; only those in strings can follow the user's habit.
-        if !records.iter().any(|record| record.text(at).contains('.')) {
+        if !fields[at].iter().any(|field| field.contains('.')) {
             column.mark = rows.frames.text.context.options.decimal.or(column.mark);
         }
     }
     if !named {
         column::name_by_position(&mut columns);
     }
-    let has_geometry = records.is_empty() || sample().any(|feature| feature.geometry.is_some());
+    let has_geometry =
+        sample().next().is_none() || sample().any(|feature| feature.geometry.is_some());
     let geometries = has_geometry
         .then(|| sample().filter_map(|feature| feature.geometry.clone()).take(16).collect());
     Ok(Opened { rows: Box::new(rows), columns, named, geometry_column: None, geometries })

@@ -27,7 +27,7 @@ pub use self::weights::Weights;
 use crate::options::{Context, Skipped};
 use crate::source::Container;
 use crate::text::Text;
-use crate::{Error, Geometry, ReadOptions, Result, Source, json};
+use crate::{Error, Geometry, ReadOptions, Result, Source, json, limits};
 
 /// The records from which the delimiter, the header and the kinds of the columns are detected.
 const SAMPLE_RECORDS: usize = 1000;
@@ -111,6 +111,9 @@ impl Table {
 
     fn with(opened: Result<Opened>, context: Context) -> Result<Self> {
         let opened = opened.map_err(|error| error.in_file(&context.name))?;
+        if opened.columns.len() > limits::FIELDS {
+            return Err(Error::limit(limits::FIELDS, "fields in a record").in_file(&context.name));
+        }
         let (own_columns, record) = (opened.columns.len(), Record::default());
         Ok(Self {
             context,
