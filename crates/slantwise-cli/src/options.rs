@@ -1,9 +1,11 @@
 //! The groups of options that commands share.
 
+use std::fmt::Display;
+use std::num::IntErrorKind::{NegOverflow, PosOverflow};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use slantwise::{InstructionSet, MAX_LEAF_SIZE, Method, PointIndex, PointIndexBuilder};
 use slantwise_io::{Decimal, Delimiter, Encoding, Queries, ReadOptions, Source, Table};
@@ -94,7 +96,7 @@ pub(crate) struct IndexOptions {
     #[arg(long, default_value = "auto", value_parser = method_parser(), ignore_case = true)]
     pub(crate) method: Method,
     /// The seed of the method's random choices
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = within(0, u64::MAX))]
     pub(crate) seed: u64,
     /// The number of threads, up to a limit of 1024 [default: one for each core]
     #[arg(long, value_name = "N", value_parser = up_to(1024))]
@@ -141,10 +143,23 @@ impl IndexOptions {
 
 /// Parses a count from 1 to `limit`.
 pub(crate) fn up_to(limit: usize) -> impl TypedValueParser<Value = usize> {
-    RangedU64ValueParser::<usize>::new().try_map(move |count| match (1..=limit).contains(&count) {
-        true => Ok(count),
-        false => Err(format!("outside the limit of 1 to {limit}")),
-    })
+    within(1, limit)
+}
+
+/// Parses a whole number. One that its type cannot hold is outside the limit like any other.
+pub(crate) fn within<T>(least: T, most: T) -> impl TypedValueParser<Value = T>
+where
+    T: TryFrom<i128> + PartialOrd + Display + Copy + Send + Sync + 'static,
+{
+    move |text: &str| {
+        let number = match text.parse::<i128>() {
+            Ok(number) => T::try_from(number).ok(),
+            Err(error) if matches!(error.kind(), PosOverflow | NegOverflow) => None,
+            Err(_) => return Err("expected a whole number".to_owned()),
+        };
+        let number = number.filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("outside the limit of {least} to {most}"))
+    }
 }
 
 fn method_parser() -> impl TypedValueParser<Value = Method> {

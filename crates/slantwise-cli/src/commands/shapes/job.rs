@@ -12,6 +12,7 @@ use slantwise_io::{Cause, Cell, Chunk, Figure, Layout, Selection};
 use crate::batch;
 use crate::commands::common::Common;
 use crate::failure::{Failure, Result};
+use crate::options::within;
 use crate::output::Output;
 use crate::progress::Progress;
 use crate::stats::{QueryCost, Stats, timed};
@@ -27,7 +28,7 @@ pub(super) struct Question {
     #[arg(long, default_value = "auto", value_parser = layout_parser(), help_heading = "Index")]
     pub(super) layout: Structure,
     /// The most MiB that the index may take; it leaves out secondary trees to stay within them
-    #[arg(long, value_name = "MIB", help_heading = "Index")]
+    #[arg(long, value_name = "MIB", value_parser = within(0, u32::MAX), help_heading = "Index")]
     max_index_size: Option<u32>,
 }
 
