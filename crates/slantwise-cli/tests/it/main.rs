@@ -3,6 +3,7 @@
 mod convex;
 mod everywhere;
 mod files;
+mod limits;
 mod plot;
 mod ranges;
 mod shapes;
