@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod bench;
+mod fuzz;
 mod layers;
 mod lint;
 mod python;
@@ -19,6 +20,7 @@ cargo xtask test [ARGS]     all tests, Rust's and Python's; with ARGS for cargo 
 cargo xtask pytest [ARGS]   the Python package's tests alone, on a fresh wheel; ARGS go to pytest
 cargo xtask lint            crate layering, rustfmt, clippy, rustdoc; ruff and mypy
 cargo xtask bench [FILTER]  Slantwise beside its rivals
+cargo xtask fuzz [TARGET]   one fuzz target, or each in turn, for 300 seconds or --seconds N
 
 FILTER is TOPIC, TOPIC/TEXT or TEXT, and keeps the rows whose names hold TEXT. Options of bench:
   --data DIR  the real data sets (default: ../shared/data; their rows are skipped without it)
@@ -50,11 +52,16 @@ fn perform(arguments: &[String]) -> Result<()> {
         ["pytest", ref rest @ ..] => python::test(rest),
         ["lint"] => lint::lint(),
         ["bench", ref rest @ ..] => bench::bench(rest),
+        ["fuzz", ref rest @ ..] => fuzz::fuzz(rest),
         _ => bail!("no task `{}`\n\n{USAGE}", arguments.join(" ")),
     }
 }
 
 fn test_rust(arguments: &[&str]) -> Result<()> {
     // The other features bring in the rival crates, with the topics that need them, or Python.
-    run(cargo().args(["test", "--workspace", "--features", "slantwise/geo-traits"]).args(arguments))
+    let features = ["--features", "slantwise/geo-traits"];
+    run(cargo()
+        .args(["test", "--workspace", "--exclude", fuzz::PACKAGE])
+        .args(features)
+        .args(arguments))
 }

@@ -1,6 +1,7 @@
 //! Halfspaces, simplices and boxes over points; the cost of building and keeping the index.
 
 mod counts;
+mod large;
 mod reports;
 mod resources;
 
@@ -17,7 +18,8 @@ Generated sets have 2^20 points. `slab-A` is 1 long and 1e-7 thick, at A degrees
 3 or 4 columns of table.csv. In the counting rows, hyperplanes pass through d random data points and \
 simplices have d + 1 of them as vertices. `report/SHAPE-K` and `box/…-K` have about K hits a query; \
 triangles and boxes are centred on data points. A report collects its rows in a new vector. Builds use \
-every thread, where rstar has one, and include copying the points. The batch's ranges are made beforehand.";
+every thread, where rstar has one, and include copying the points. The batch's ranges are made beforehand. \
+`10m/` rows have 10^7 uniform points; `10m/stream` passes 10^9 hits of halfplanes to a visitor.";
 
 fn main() -> ExitCode {
     slantwise_benches::run("points", "Halfspaces, simplices and boxes", |bench| {
@@ -40,7 +42,8 @@ fn main() -> ExitCode {
         in_space(bench, "4d-uniform", &Source::<4>::family("uniform"))?;
         in_space(bench, "4d-table", &data::table::<4>())?;
         reports::rows(bench, &uniform, &cities)?;
-        resources::rows(bench, &uniform, &cities)
+        resources::rows(bench, &uniform, &cities)?;
+        large::rows(bench)
     })
 }
 

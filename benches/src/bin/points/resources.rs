@@ -27,7 +27,11 @@ fn time_build<const D: usize>(points: &[[f64; D]]) -> f64 {
     timed(|| PointIndex::<D>::new(points).expect("the points are finite"))
 }
 
-fn build<const D: usize>(bench: &mut Bench, name: &str, source: &Source<D>) -> Result<()> {
+pub(crate) fn build<const D: usize>(
+    bench: &mut Bench,
+    name: &str,
+    source: &Source<D>,
+) -> Result<()> {
     let Some(data) = source.open(bench, name)? else { return Ok(()) };
     let points = &data.points;
     let [ours, rstar, kd_tree] = medians(
@@ -49,7 +53,7 @@ fn growth(bench: &mut Bench, name: &str, source: &Source<2>) -> Result<()> {
     Ok(())
 }
 
-fn heap(bench: &mut Bench, name: &str, source: &Source<2>) -> Result<()> {
+pub(crate) fn heap(bench: &mut Bench, name: &str, source: &Source<2>) -> Result<()> {
     let Some(data) = source.open(bench, name)? else { return Ok(()) };
     let each = |bytes: usize| Of(bytes as f64 / data.points.len() as f64, "B/point");
     let (index, ours) = memory::measure(|| PointIndex::<2>::new(&data.points));
