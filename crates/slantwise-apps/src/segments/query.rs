@@ -193,7 +193,7 @@ impl Hit {
     #[inline]
     pub fn rough_t(&self) -> f64 {
         let width = self.most - self.least;
-        if width <= self.least * 4096.0 * f64::EPSILON {
+        if width <= self.least * (4096.0 * f64::EPSILON) {
             self.least + width / 2.0
         } else {
             self.t()

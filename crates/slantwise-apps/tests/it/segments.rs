@@ -184,3 +184,12 @@ fn bad_input_is_a_typed_error_and_none_is_no_error() {
     assert_eq!(check("none", &[], &random(3, 1)), 0);
     assert_eq!(check("one", &[[[1.0; 2]; 2]], &[[[0.0; 2], [2.0; 2]]]), 2);
 }
+
+#[test]
+fn a_rough_t_is_close_at_the_largest_floats() {
+    let ray = Ray::new([0.0, 0.0], [1.0, 0.0]).unwrap();
+    for x in [1e305, 1.5e308, f64::MAX] {
+        let hit = build(&[[[x, -0.25], [x, 0.25]]], Layout::Boxes).shoot(&ray).unwrap();
+        assert!(hit.t() == x && (hit.rough_t() - x).abs() <= x * 1e-12, "{x}");
+    }
+}
