@@ -124,8 +124,11 @@ impl<const D: usize> IndexFile<D> {
         Ok(())
     }
 
-    /// Reads all of the file and checks every checksum, link, row, count and total, and in exact
-    /// arithmetic that each point lies in its cells.
+    /// Reads all of the file and checks every checksum; the tree's links, rows, counts and totals;
+    /// and in exact arithmetic that each point lies in its cells. Of another [`Structure`] it checks
+    /// the checksums and the copies of the points, but does not prove the geometry.
+    ///
+    /// [`Structure`]: crate::Structure
     ///
     /// # Errors
     /// The first damage found.
