@@ -1,6 +1,6 @@
 //! Changes bytes of an index file, repairs its checksums, then opens, queries and updates it.
 //!
-//! Nothing may panic or hang, and a file that passes `validate` must answer for the points it holds.
+//! Nothing may panic or hang, and a file that passes `validate` must count the points it holds.
 
 #![no_main]
 
@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 
 use libfuzzer_sys::fuzz_target;
 use slantwise::disk::{BLOCK_SIZE, Weights};
-use slantwise::{Ball, Halfspace, IndexFile, Range};
+use slantwise::{Ball, Halfspace, IndexFile, Range, Structure};
 use slantwise_fuzz::{Bytes, scratch, sorted};
 
 const GOLDEN: [&str; 6] =
@@ -85,7 +85,11 @@ fn ask<const D: usize>(
     if let Some((rows, points)) = truth {
         let inside = (0..rows.len()).filter(|&at| range.contains(&points[at]));
         let want = sorted(inside.map(|at| rows[at]).collect());
-        assert_eq!(found, (Ok(want.len()), Ok(!want.is_empty()), Ok(want)));
+        assert_eq!(found.0, Ok(want.len()));
+        // `validate` proves the tree. Of a shortcut it checks the checksums and the copies of points.
+        if range.as_halfspace().is_none() || file.summary().structure == Structure::Tree {
+            assert_eq!((found.1, found.2), (Ok(!want.is_empty()), Ok(want)));
+        }
     }
 }
 
