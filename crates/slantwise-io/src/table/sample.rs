@@ -134,8 +134,10 @@ impl Sample {
         }
         let regular = || self.rows.iter().filter(|row| row.record.spans.len() == self.width);
         let header = regular().next().is_some_and(|row| row.values == 0.0);
-        let records: f64 =
-            regular().filter(|row| row.values > 0.0).map(|row| 1.0 + row.values).sum();
+        // Lines count, not records, or a delimiter would gain by tearing quoted fields apart.
+        let lines = |row: &Row| (1 + row.record.text.matches('\n').count()) as f64;
+        let with_values = regular().filter(|row| row.values > 0.0);
+        let records: f64 = with_values.map(|row| lines(row) * (1.0 + row.values)).sum();
         // A number in a title or an address is weak evidence for spaces, unless nearly all rows agree.
         let rare = self.delimiter == Delimiter::Spaces
             && 2 * regular().count() < self.rows.len().saturating_sub(4);

@@ -103,6 +103,16 @@ fn quoted_fields_keep_separators_quotes_and_line_breaks() {
 }
 
 #[test]
+fn line_breaks_in_fields_do_not_favour_another_delimiter() {
+    for delimiter in ["\t", ";", "|"] {
+        let line = |[x, y]: [&str; 2]| [x, "\"two\nlines\"", y].join(delimiter) + "\n";
+        let lines = [["0,5", "-2,25"], ["1234,5", "4,0"], ["1,0", "6,0"]].map(line).concat();
+        let text = ["x", "name", "y\n"].join(delimiter) + &lines;
+        assert_eq!(points(&text).unwrap(), COORDINATES, "{text}");
+    }
+}
+
+#[test]
 fn tables_without_a_header() {
     for text in [
         "0.5,-2.25\n1234.5,4\n1,6\n",
