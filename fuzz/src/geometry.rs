@@ -101,9 +101,10 @@ impl<const D: usize> Space<D> {
                     let step = bytes.pick(&[1.0, 0.125, 0.1]);
                     (0..=bytes.below(left)).map(|at| along(a, b, at as f64 * step)).collect()
                 }
+                // Some families do not exist in every dimension.
                 15 if self.is_wild => {
                     awkward_family(bytes.pick(AWKWARD), 1 + bytes.below(left), bytes.seed())
-                        .expect("a listed family")
+                        .unwrap_or_default()
                 }
                 15 => {
                     let family = bytes.pick(&["grid", "tenths", "uniform"]);
