@@ -110,8 +110,8 @@ impl Sample {
         flate2::read::GzDecoder::new(&packed.unwrap()[..]).read_to_end(&mut bytes).unwrap();
         let word = |at: usize| u64::from_le_bytes(bytes[at..at + 8].try_into().unwrap()) as usize;
         let directory = word(32)..word(32) + word(40);
-        let (mut parts, mut seals) = (vec![8..48], Vec::new());
-        parts.extend(vec![directory.clone(); 8]);
+        let (mut parts, mut seals) = (vec![directory.clone(); 8], Vec::new());
+        parts.push(8..48);
 
         let mut words = directory.clone().step_by(8).map(word);
         let mut next = || words.next().unwrap();
