@@ -4,6 +4,7 @@ mod arrangement;
 mod checkers;
 mod cutting;
 mod level;
+mod limits;
 mod partition;
 mod scene;
 mod shallow;

@@ -189,3 +189,17 @@ fn bad_shapes_are_refused() {
     let deep = (0..300).fold(below(0), |formula, _| !(formula & below(1)));
     assert!(refusal(deep).to_string().contains("limit"));
 }
+
+#[test]
+fn formulas_stop_at_their_limits() {
+    let below = Formula::compare(Polynomial::variable(0), Comparison::Less, 0.0).unwrap();
+    let nested = |depth| (0..depth).fold(below.clone(), |formula, _| !(formula & below.clone()));
+    let deepest = Semialgebraic::<2>::new(nested(Formula::MAX_NESTING)).unwrap();
+    assert!(deepest.contains(&[-1.0, 0.0]));
+    let wide = |count| Formula::any(std::iter::repeat_n(below.clone(), count));
+    let widest = Semialgebraic::<2>::new(wide(Formula::MAX_COMPARISONS)).unwrap();
+    assert!(widest.contains(&[-1.0, 0.0]) && !widest.contains(&[0.0, 0.0]));
+    for past in [nested(Formula::MAX_NESTING + 1), wide(Formula::MAX_COMPARISONS + 1)] {
+        assert!(Semialgebraic::<2>::new(past).unwrap_err().to_string().contains("limit"));
+    }
+}

@@ -122,3 +122,15 @@ fn bad_input_is_refused_by_place() {
     assert_eq!(empty.count([&Polytope::default(), &Polytope::default()]), 0);
     assert!(empty.with_weights(&[1]).is_err());
 }
+
+#[test]
+fn levels_and_tolerances_stop_at_their_limits() {
+    let points = hard_family::<2>("uniform", 50, 1).unwrap();
+    let build = |count, tolerance| {
+        let levels = vec![Level::rounded(&points, tolerance); count];
+        Forest::build(&levels, &chan, Options::default()).map(drop)
+    };
+    assert_eq!(build(16, 1e300), Ok(()));
+    assert_eq!([build(0, 0.0), build(17, 0.0)], [0, 17].map(|n| Err(Error::LevelCount(n))));
+    assert!(build(1, 1e300f64.next_up()).unwrap_err().to_string().contains("limit"));
+}
