@@ -1,20 +1,6 @@
 //! The fuzzer's bytes as a stream of choices.
 
-/// Where products begin to overflow or underflow, and where integers end.
-const EDGES: [f64; 12] = [
-    0.0,
-    5e-324,
-    f64::MIN_POSITIVE,
-    1e-162,
-    1e-108,
-    f64::EPSILON / 2.0,
-    1.0,
-    9_007_199_254_740_992.0,
-    5.6e102,
-    1.34e154,
-    f64::MAX / 2.0,
-    f64::MAX,
-];
+use slantwise_testkit::EDGES;
 
 /// A stream that never ends: each lap over the bytes reads them differently, so no input is too short.
 #[derive(Debug)]

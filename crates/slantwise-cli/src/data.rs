@@ -101,7 +101,7 @@ impl Points {
 
     /// The points, if `D` is their dimension.
     pub(crate) fn as_arrays<const D: usize>(&self) -> &[[f64; D]] {
-        debug_assert_eq!(D, self.dimension());
+        assert_eq!(D, self.dimension());
         self.records.coordinates().as_chunks().0
     }
 }

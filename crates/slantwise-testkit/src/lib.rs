@@ -35,7 +35,7 @@ mod ties;
 #[cfg(feature = "tree")]
 pub use checked::Checked;
 pub use conformance::{Cost, Failure, Index, Suite};
-pub use families::{AWKWARD, HARD, awkward, awkward_family, flat, hard, hard_family};
+pub use families::{AWKWARD, EDGES, HARD, awkward, awkward_family, flat, hard, hard_family};
 pub use query::{Halfspace, Query};
 #[cfg(feature = "geometry")]
 pub use ranges::QueryRange;

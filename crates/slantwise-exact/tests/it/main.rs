@@ -21,19 +21,7 @@ fn seeded(cases: u32) -> ProptestConfig {
 
 /// Finite floats of every size, rich in ties, and in values whose products overflow or underflow.
 fn float() -> impl Strategy<Value = f64> {
-    let edges = [
-        0.0,
-        5e-324,
-        f64::MIN_POSITIVE,
-        1e-162,
-        1e-108,
-        f64::EPSILON / 2.0,
-        1.0,
-        5.6e102,
-        1.34e154,
-        f64::MAX,
-    ];
-    let near_edge = (prop::sample::select(edges.to_vec()), 0..3u64)
+    let near_edge = (prop::sample::select(slantwise_testkit::EDGES.to_vec()), 0..3u64)
         .prop_map(|(edge, steps)| f64::from_bits(edge.to_bits().saturating_sub(steps)));
     let any_size = (0..=f64::MAX.to_bits()).prop_map(f64::from_bits);
     let magnitude = prop_oneof![near_edge, any_size, (0..5).prop_map(f64::from), 0.0..1.0];

@@ -67,7 +67,7 @@ impl<'a, const D: usize> Leaf<'a, D> {
         skip: usize,
         points: &'a [[f64; D]],
     ) -> Self {
-        debug_assert!(skip + points.len() <= 64);
+        assert!(skip + points.len() <= 64);
         Self { siblings, lane, offsets, skip, points }
     }
 

@@ -28,6 +28,22 @@ pub fn hard_family<const D: usize>(name: &str, n: usize, seed: u64) -> Option<Ve
     hard::generate(name, n, D, &mut Random::new(seed, name)).map(into_points)
 }
 
+/// Numbers where products begin to overflow or underflow, and where integers end.
+pub const EDGES: [f64; 12] = [
+    0.0,
+    5e-324,
+    f64::MIN_POSITIVE,
+    1e-162,
+    1e-108,
+    f64::EPSILON / 2.0,
+    1.0,
+    9_007_199_254_740_992.0,
+    5.6e102,
+    1.34e154,
+    f64::MAX / 2.0,
+    f64::MAX,
+];
+
 /// `n` points with integer coordinates that lie exactly in a slanted flat of dimension `rank`, which is at most `D`.
 pub fn flat<const D: usize>(rank: usize, n: usize, seed: u64) -> Vec<[f64; D]> {
     assert!(rank <= D, "a flat of rank {rank} does not fit in {D} dimensions");
