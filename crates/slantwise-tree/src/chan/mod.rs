@@ -3,6 +3,7 @@
 mod contest;
 mod cut;
 mod cutting;
+mod draw;
 mod region;
 mod test_set;
 
@@ -14,6 +15,7 @@ use slantwise_geometry::Enclosure;
 use crate::error::check_leaf_size;
 use crate::pack::pack;
 use crate::{Error, Hierarchy, Tree, check_points, parallel};
+use draw::Draw;
 pub(crate) use region::first_half;
 use region::{Item, Region};
 use test_set::TestSet;
@@ -105,8 +107,8 @@ impl Chan {
         let mut finished = 0;
         while !layer.is_empty() {
             let cells = finished + layer.len();
-            let fresh = tests.draw(cells, points, &layer, &mut rng);
-            tests.admit(fresh, &hierarchy, &enclosures, &mut layer);
+            let draw = Draw::new(&tests, cells, points, &layer, &mut rng);
+            tests.admit(draw, &hierarchy, &enclosures, &mut layer);
 
             threshold /= 2;
             let (mut due, waiting): (Vec<_>, Vec<_>) = layer

@@ -1,10 +1,10 @@
 //! The test hyperplanes and their multiplicative weights.
 
-use std::array::from_fn;
+use std::cmp::Reverse;
 
-use rand::{Rng, RngExt};
 use slantwise_geometry::Enclosure;
 
+use super::draw::Draw;
 use super::region::Region;
 use crate::planes::Plane;
 use crate::{Hierarchy, parallel};
@@ -12,17 +12,6 @@ use crate::{Hierarchy, parallel};
 /// A hyperplane that crosses `t^(1-1/d)` more of the `t` cells than another weighs `e` to this
 /// power times as much. More lowers the worst crossing number and raises the mean.
 const SHARPNESS: f64 = 4.0;
-
-/// There are about this many hyperplanes for each `t^(1/d)`, and so about as many in each conflict
-/// list. That makes the work of a layer linear in its cells.
-const DENSITY: f64 = 32.0;
-
-/// A large input starts with this many more, since the top layers are cheap and decide the most.
-const BASE: usize = 1024;
-
-/// A point close to a hyperplane is the nearest of this many, from a random pool of the next size.
-const NEAREST_OF: usize = 48;
-const POOL: usize = 1024;
 
 #[derive(Default)]
 pub(super) struct TestSet<const D: usize> {
@@ -34,70 +23,16 @@ pub(super) struct TestSet<const D: usize> {
 }
 
 impl<const D: usize> TestSet<D> {
-    /// The hyperplanes to add now that there are this many cells.
-    ///
-    /// Half pass through `D` random points (Observation 5.1). The rest make up for there being
-    /// fewer than the observation asks for:
-    /// - through points of one cell, which finds a thin, dense slab long before random points would
-    ///   all fall into it;
-    /// - through points close to a heavy hyperplane, so that cuts cannot dodge it alone and leave
-    ///   its neighbours as bad as it was;
-    /// - through fewer than `D` points, for the queries that cut across flat data.
-    pub(super) fn draw(
-        &self,
-        cells: usize,
-        points: &[[f64; D]],
-        layer: &[Region<'_, D>],
-        rng: &mut impl Rng,
-    ) -> Vec<Plane<D>> {
-        if D == 1 {
-            return Vec::new();
-        }
-        let growing = DENSITY * (D - 1) as f64 * (cells as f64).powf(1.0 / D as f64);
-        let wanted = BASE.min(points.len() / 64) + growing as usize;
-        let pool: Vec<_> = (0..POOL.min(points.len()))
-            .map(|_| points[rng.random_range(0..points.len())])
-            .collect();
-        let mut total = 0.0;
-        let running: Vec<f64> = self
-            .weights
-            .iter()
-            .map(|weight| {
-                total += weight;
-                total
-            })
-            .collect();
-        let plane = |number: usize| {
-            let chosen = match number % 8 {
-                0 => {
-                    let cell = &layer[rng.random_range(0..layer.len())].items;
-                    from_fn(|_| cell[rng.random_range(0..cell.len())].point)
-                }
-                1 | 4 if !running.is_empty() => {
-                    let share = total * rng.random::<f64>();
-                    let heavy = &self.planes[running.partition_point(|&sum| sum < share)];
-                    from_fn(|_| {
-                        let run =
-                            &pool[rng.random_range(0..=pool.len().saturating_sub(NEAREST_OF))..];
-                        heavy.nearest(&run[..run.len().min(NEAREST_OF)])
-                    })
-                }
-                _ => from_fn(|_| points[rng.random_range(0..points.len())]),
-            };
-            let fixed = if number % 8 == 7 { rng.random_range(1..D) } else { D };
-            Plane::through(&chosen, fixed, rng)
-        };
-        (self.planes.len()..wanted).map(plane).collect()
-    }
-
     /// Adds hyperplanes, and finds the cells that each crosses by descending the hierarchy.
     pub(super) fn admit(
         &mut self,
-        fresh: Vec<Plane<D>>,
+        draw: Draw<D>,
         hierarchy: &Hierarchy<D>,
         enclosures: &[Enclosure<D>],
         layer: &mut [Region<'_, D>],
     ) {
+        let certain = draw.random.len();
+        let fresh = [draw.random, draw.suspects].concat();
         let crossed = parallel::map_slice(&fresh, |plane| {
             let (mut groups, mut crossed, mut next) = (vec![0], Vec::new(), 0);
             while let Some(&group) = groups.get(next) {
@@ -110,11 +45,15 @@ impl<const D: usize> TestSet<D> {
             }
             crossed
         });
+        let mut fresh: Vec<_> = fresh.into_iter().zip(crossed).collect();
+        fresh[certain..].sort_by_key(|(_, groups)| Reverse(groups.len()));
+        fresh.truncate(certain + draw.places);
+
         let mut places = vec![usize::MAX; enclosures.len()];
         for (place, region) in layer.iter().enumerate() {
             places[region.group] = place;
         }
-        for (plane, groups) in fresh.into_iter().zip(crossed) {
+        for (plane, groups) in fresh {
             for &group in &groups {
                 if let Some(region) = layer.get_mut(places[group]) {
                     region.conflicts.push(self.planes.len() as u32);

@@ -66,6 +66,18 @@ fn crossing_numbers_on_hard_data() {
     keeps_the_bound::<4>();
 }
 
+/// Few random pairs of points fall into one strand of sixteen. With these seeds, a test set that
+/// relies on them misses a strand, and a line along it splits up to `3 √L` leaves.
+#[test]
+fn no_thin_strand_escapes_the_test_set() {
+    for seed in [101, 113, 117, 120] {
+        let points = hard_family::<2>("strands", 200_000, seed).unwrap();
+        let tree = Chan::default().build(&points).unwrap();
+        let factor = tree.audit(800, 5).leaves_split as f64 / (tree.leaf_count() as f64).sqrt();
+        assert!((1.0..1.7).contains(&factor), "seed {seed}: {factor}");
+    }
+}
+
 #[test]
 fn the_scale_of_the_data_does_not_matter() {
     for scale in [1e-280, 1e300] {
