@@ -1,10 +1,11 @@
-"""Writes the Parquet fixtures as pandas and GeoPandas do. Run it in this folder."""
+"""Writes the Parquet fixtures as pandas, GeoPandas and Polars do. Run it in this folder."""
 
 from decimal import Decimal
 
 import geopandas
 import numpy
 import pandas
+import polars
 import shapely
 
 table = pandas.DataFrame(
@@ -17,7 +18,9 @@ table = pandas.DataFrame(
 )
 table.to_parquet("pandas.parquet")
 table.astype({"x": "float32"}).to_parquet("groups.parquet", compression="gzip", row_group_size=2)
-table.to_parquet("zstd.parquet", compression="zstd")
+by_polars = polars.DataFrame(table.to_dict("list"))
+by_polars.write_parquet("polars.parquet")
+by_polars.write_parquet("brotli.parquet", compression="brotli")
 
 points = geopandas.GeoDataFrame(
     table[["name", "people"]], geometry=geopandas.points_from_xy(table.x, table.y)

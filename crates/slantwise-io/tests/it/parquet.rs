@@ -13,7 +13,7 @@ fn file(name: &str) -> Vec<u8> {
 
 #[test]
 fn tables_and_points_are_the_same_as_the_clean_file() {
-    for name in ["pandas", "groups", "wkb", "geoarrow"] {
+    for name in ["pandas", "groups", "polars", "wkb", "geoarrow"] {
         assert_eq!(content(file(name)), content(CLEAN), "{name}");
     }
     assert_eq!(content(gzip(file("pandas"))), content(CLEAN));
@@ -50,7 +50,7 @@ fn each_type_is_spelt_as_in_a_text_file() {
 
 #[test]
 fn other_codecs_and_damage_are_refused() {
-    assert_says(points(file("zstd")).unwrap_err(), &["zstd", "snappy"]);
+    assert_says(points(file("brotli")).unwrap_err(), &["brotli", "snappy"]);
     let whole = file("pandas");
     assert_says(points(&whole[..whole.len() - 1]).unwrap_err(), &["damaged"]);
     let flipped = |at: usize| [&whole[..at], &[whole[at] ^ 0x11], &whole[at + 1..]].concat();

@@ -185,12 +185,15 @@ impl Groups {
             let chunk = group.metadata().column(leaf);
             if !matches!(
                 chunk.compression(),
-                Compression::UNCOMPRESSED | Compression::SNAPPY | Compression::GZIP(_)
+                Compression::UNCOMPRESSED
+                    | Compression::SNAPPY
+                    | Compression::GZIP(_)
+                    | Compression::ZSTD(_)
             ) {
                 let codec = chunk.compression().to_string().to_lowercase();
                 let codec = codec.split('(').next().unwrap_or_default();
                 return Err(Error::unsupported(format!(
-                    "the file is compressed with {codec}; save it with snappy or gzip"
+                    "the file is compressed with {codec}; save it with snappy, gzip or zstd"
                 )));
             }
             self.cursors[leaf] = Some(Cursor::new(
