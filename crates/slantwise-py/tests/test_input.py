@@ -151,3 +151,12 @@ def test_bad_data_is_named(arguments, kind, message):
 def test_bad_queries_are_named(ask, kind, message):
     with pytest.raises(kind, match=message):
         ask(PointIndex(GRID))
+
+
+def test_nesting_of_a_mapping_has_a_limit():
+    index, nested = PointIndex(GRID), FRAME.__geo_interface__
+    for _ in range(32):
+        nested = {"type": "GeometryCollection", "geometries": [nested]}
+    assert index.count(nested) == index.count(FRAME) > 0
+    with pytest.raises(ValueError, match="limit of 32"):
+        index.count({"type": "Feature", "geometry": nested})

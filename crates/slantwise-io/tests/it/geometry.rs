@@ -1,4 +1,5 @@
 use slantwise_geometry::{Polygon, Range};
+use slantwise_io::limits::NESTING;
 use slantwise_io::{Geometry, Layout, Queries, ReadOptions, Result, Shape};
 
 use crate::{assert_says, gzip, options, points, read, source, utf16};
@@ -165,4 +166,12 @@ fn wkb_agrees_with_wkt() {
         [&[1, 6, 0, 0, 0, 1, 0, 0, 0, 1, 3, 0, 0, 0, 1, 0, 0, 0, 3, 0, 0, 0][..], &ring].concat();
     assert_eq!(Geometry::from_wkb(&little).unwrap(), Geometry::from_wkt(CLEAN).unwrap());
     assert!((0..little.len()).all(|length| Geometry::from_wkb(&little[..length]).is_err()));
+}
+
+#[test]
+fn wkb_nesting_has_a_limit() {
+    let (collection, point) = ([1, 7, 0, 0, 0, 1, 0, 0, 0], [&[1, 1][..], &[0; 19]].concat());
+    let nested = |levels| Geometry::from_wkb(&[collection.repeat(levels), point.clone()].concat());
+    assert_eq!(nested(NESTING).unwrap(), Geometry::from_wkt("POINT (0 0)").unwrap());
+    assert_says(nested(NESTING + 1).unwrap_err(), &["limit", "nesting"]);
 }

@@ -179,8 +179,14 @@ fn bad_options_and_points_are_refused() {
         Matousek::default().leaf_size(0).build(&points[..1]),
         Err(Error::LeafSize(0))
     ));
-    assert!(matches!(
-        ChanStrict::default().branching(3).build(&points[..1]),
-        Err(Error::Branching(3))
-    ));
+}
+
+#[test]
+fn branching_has_limits() {
+    let points = hard_family::<2>("uniform", 300, 1).unwrap();
+    let build = |branching| ChanStrict::default().leaf_size(4).branching(branching).build(&points);
+    for (inside, outside) in [(4, 3), (4096, 4097)] {
+        assert_eq!(build(inside).unwrap().validate(), Ok(()));
+        assert_eq!(build(outside), Err(Error::Branching(outside)));
+    }
 }

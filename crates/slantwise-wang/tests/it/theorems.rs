@@ -160,8 +160,17 @@ fn bad_input_is_refused() {
         assert!(matches!(wang.build(&points), Err(Error::NonFinite { row: 1, axis: 1, .. })));
     }
     assert_eq!(Wang::default().leaf_size(0).build(&points[..1]), Err(Error::LeafSize(0)));
-    assert_eq!(Wang::default().branching(3).build(&points[..1]), Err(Error::Branching(3)));
     let scene = Scene::new(&[], &points[..1]).unwrap();
     assert!(matches!(Refinement::new(&scene, &[scene.root()], 0, 1), Err(Error::Branching(0))));
     assert!(matches!(Refinement::new(&scene, &[scene.root()], 4, 0), Err(Error::Cutting(_))));
+}
+
+#[test]
+fn branching_has_limits() {
+    let points = hard_family::<2>("uniform", 300, 1).unwrap();
+    let build = |branching| Wang::default().leaf_size(4).branching(branching).build(&points);
+    for (least_or_most, past) in [(4, 3), (4096, 4097)] {
+        assert_eq!(build(least_or_most).unwrap().validate(), Ok(()));
+        assert_eq!(build(past), Err(Error::Branching(past)));
+    }
 }
