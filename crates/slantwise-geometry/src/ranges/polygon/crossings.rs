@@ -97,17 +97,19 @@ impl<S: Simd> Tallies<S> {
 
     #[inline(always)]
     pub(super) fn edge(&mut self, a: [f64; 2], b: [f64; 2]) {
-        let (simd, (a, b)) = (self.simd, upward(a, b));
-        let (bottom, top) = (Lanes::splat(simd, a[1]), Lanes::splat(simd, b[1]));
-        let first = Lanes::splat(simd, b[0] - a[0]) * (self.y - bottom);
+        // Ordering the ends first would put a long chain of scalar steps before every vector one.
+        let simd = self.simd;
+        let (ay, by) = (Lanes::splat(simd, a[1]), Lanes::splat(simd, b[1]));
+        let first = Lanes::splat(simd, b[0] - a[0]) * (self.y - ay);
         let second = Lanes::splat(simd, b[1] - a[1]) * (self.x - Lanes::splat(simd, a[0]));
         // Each product carries three roundings and the difference keeps its sign. On overflow the
         // bound is infinite or NaN, and nothing compares above it.
         let error = (first.abs() + second.abs())
             .mul_add(Lanes::splat(simd, 4.0 * ROUNDOFF), Lanes::splat(simd, UNDERFLOW));
-        let reached = bottom.at_most(self.y);
-        self.odd ^= reached & self.y.below(top) & second.below(first);
-        self.unsure |= reached & self.y.at_most(top) & !error.below((first - second).abs());
+        let (past_a, past_b) = (ay.at_most(self.y), by.at_most(self.y));
+        self.odd ^= (past_a ^ past_b) & (second.below(first) ^ past_b);
+        let level = (past_a | past_b) & self.y.at_most(ay.max(by));
+        self.unsure |= level & !error.below((first - second).abs());
     }
 
     #[inline(always)]
