@@ -6,6 +6,7 @@ use std::ops::{BitAnd, BitOr, Not};
 use slantwise_exact::{Circuit, Dyadic, Polynomial, Sign};
 
 use super::logic::{Kind, Token, Truth};
+use super::slots::Slots;
 use crate::probe::Sides;
 use crate::{Error, MAX_DIMENSION};
 
@@ -65,6 +66,7 @@ impl Comparison {
 pub(super) struct Atom {
     pub(super) circuit: Circuit,
     pub(super) comparison: Comparison,
+    pub(super) slots: Slots,
 }
 
 impl Atom {
@@ -102,7 +104,7 @@ impl Formula {
         right: impl Into<Polynomial>,
     ) -> Result<Self, Error> {
         let circuit = (left.into() - right.into()).compile().map_err(Error::Polynomial)?;
-        Ok(Self::atom(Atom { circuit, comparison }))
+        Ok(Self::atom(Atom { slots: Slots::new(circuit.rounded_gates()), circuit, comparison }))
     }
 
     fn atom(atom: Atom) -> Self {

@@ -7,6 +7,7 @@ mod memo;
 mod outline;
 mod recognise;
 mod session;
+mod slots;
 mod taylor;
 
 pub use formula::{Comparison, Formula};

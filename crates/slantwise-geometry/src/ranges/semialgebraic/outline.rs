@@ -18,7 +18,7 @@ pub(super) enum Span {
 
 /// An atom's one truth value on all that the points span, if that is easy to prove.
 pub(super) fn truth_on(atom: &Atom, span: Span, points: &[f64], dimension: usize) -> Option<bool> {
-    let (Atom { circuit, comparison }, points) = (atom, points.chunks_exact(dimension));
+    let (Atom { circuit, comparison, .. }, points) = (atom, points.chunks_exact(dimension));
     if span == Span::Hull && circuit.degree() == 1 {
         let signs = points.map(|point| circuit.sign(point).ok());
         let (least, most) = (signs.clone().min()??, signs.max()??);

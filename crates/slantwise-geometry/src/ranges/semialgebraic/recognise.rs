@@ -12,7 +12,7 @@ impl<const D: usize> Semialgebraic<D> {
     /// comparisons other than `!=`. No coefficient is rounded.
     pub fn to_halfspaces(&self) -> Option<Vec<Halfspace<D>>> {
         let mut halfspaces = Vec::new();
-        for Atom { circuit, comparison } in conjuncts(&self.formula, 1)? {
+        for Atom { circuit, comparison, .. } in conjuncts(&self.formula, 1)? {
             let constant = value(circuit, &[])?;
             let mut normal = [Dyadic::ZERO; D];
             for (axis, slope) in normal.iter_mut().enumerate() {
@@ -60,7 +60,7 @@ fn value(circuit: &Circuit, coordinates: &[(usize, f64)]) -> Option<Dyadic> {
 
 fn annulus(formula: &Formula, dimension: usize) -> Option<(Vec<f64>, Option<Rim>, Rim)> {
     let (mut shared, mut inner, mut outer) = (None, None, None);
-    for Atom { circuit, comparison } in conjuncts(formula, 2)? {
+    for Atom { circuit, comparison, .. } in conjuncts(formula, 2)? {
         let (factor, centre, squared) = sphere(circuit, dimension)?;
         if *shared.get_or_insert_with(|| centre.clone()) != centre {
             return None;

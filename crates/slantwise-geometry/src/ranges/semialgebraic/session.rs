@@ -103,10 +103,10 @@ impl<'a> Session<'a> {
         memo.forget();
         memo.label(enclosures);
         decide(&tokens[state.formula..], live.into(), notes, &mut |atom, wanted| {
-            let Atom { circuit, comparison } = &self.atoms[atom];
+            let Atom { circuit, comparison, slots } = &self.atoms[atom];
             let (gates, sketch) = (circuit.rounded_gates(), memo.blank(self.dimension));
             let (mut sides, rough) =
-                instructions.run(Expand { gates, enclosures, wanted, registers, sketch });
+                instructions.run(Expand { gates, slots, enclosures, wanted, registers, sketch });
             let unsure = wanted & !(sides.negative | sides.positive);
             if unsure != 0 {
                 memo.keep(atom);

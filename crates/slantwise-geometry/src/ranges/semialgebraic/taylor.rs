@@ -11,6 +11,8 @@
 use slantwise_exact::Gate;
 
 use super::interval::{Column, sum_rounding, weight};
+use super::slots::Slots;
+use crate::MAX_DIMENSION;
 use crate::enclosure::{ROUNDOFF, UNDERFLOW};
 use crate::probe::quadratic::{Scaling, Window, terms};
 use crate::probe::{Columns, FAN_OUT, Kernel, Lanes, Sides, Simd};
@@ -43,6 +45,7 @@ pub(super) const fn sketch_len(dimension: usize) -> usize {
 /// large that plain intervals may do better. Writes a sketch if any of the `wanted` is unsure.
 pub(super) struct Expand<'a> {
     pub(super) gates: &'a [Gate<f64>],
+    pub(super) slots: &'a Slots,
     pub(super) enclosures: Columns<'a>,
     pub(super) wanted: u64,
     pub(super) registers: &'a mut Vec<Column>,
@@ -54,49 +57,58 @@ impl Kernel for Expand<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> (Sides, u64) {
-        // The loops are unrolled for the common dimensions.
+        // The loops are unrolled for the common dimensions, whose models then fit the registers.
         match self.enclosures.slack.len() {
-            2 => self.expand(simd, 2),
-            3 => self.expand(simd, 3),
-            dimension => self.expand(simd, dimension),
+            2 => self.expand::<S, { terms(2) + 1 }>(simd, 2),
+            3 => self.expand::<S, { terms(3) + 1 }>(simd, 3),
+            dimension => self.expand::<S, { terms(MAX_DIMENSION) + 1 }>(simd, dimension),
         }
     }
 }
 
 impl Expand<'_> {
+    /// `ROOM` is at least the number of a model's coefficients, its value included.
     #[inline(always)]
-    fn expand<S: Simd>(self, simd: S, dimension: usize) -> (Sides, u64) {
+    fn expand<S: Simd, const ROOM: usize>(self, simd: S, dimension: usize) -> (Sides, u64) {
         let (stride, tail) = (stride(dimension), terms(dimension) + 1);
-        let registers = Column::reserve(self.registers, stride * self.gates.len());
-        for (at, gate) in self.gates.iter().enumerate() {
-            let (earlier, rest) = registers.split_at_mut(at * stride);
-            let model = &mut rest[..stride];
+        let registers = Column::reserve(self.registers, stride * self.slots.count);
+        let (zero, mut start) = (Lanes::splat(simd, 0.0), 0);
+        let model = &mut [zero; ROOM][..tail];
+        for (gate, slot) in self.gates.iter().zip(&self.slots.of_gate) {
+            let operand = |gate: usize| &registers[self.slots.of_gate[gate] * stride..][..stride];
             let remainder = match *gate {
                 Gate::Variable(i) => {
-                    model[..tail].fill(Column::default());
-                    model[0].0 = self.enclosures.centre[i];
+                    model.fill(zero);
+                    model[0] = Lanes::load(simd, &self.enclosures.centre[i]);
                     for j in 0..dimension {
-                        model[1 + j].0 = self.enclosures.axes[j * dimension + i];
+                        model[1 + j] = Lanes::load(simd, &self.enclosures.axes[j * dimension + i]);
                     }
                     Lanes::splat(simd, self.enclosures.slack[i])
                 }
                 Gate::Sum(constant, ref operands) => {
-                    add(simd, dimension, constant, operands, earlier, model)
+                    let rounding = sum_rounding(operands.len());
+                    let mut remainder = zero.filled(rounding * constant.abs() + UNDERFLOW);
+                    model.fill(zero);
+                    model[0] = zero.filled(constant);
+                    for &(factor, gate) in operands {
+                        remainder = add(simd, (factor, operand(gate)), rounding, model, remainder);
+                    }
+                    remainder
                 }
-                Gate::Product(a, b) => {
-                    let (a, b) =
-                        (&earlier[a * stride..][..stride], &earlier[b * stride..][..stride]);
-                    multiply(simd, dimension, a, b, model)
-                }
+                Gate::Product(a, b) => multiply(simd, dimension, operand(a), operand(b), model),
             };
-            let slope = total(simd, &model[1..=dimension]);
-            let curvature = total(simd, &model[1 + dimension..tail]);
-            model[tail + MAGNITUDE].set(model[0].get(simd).abs() + slope + curvature + remainder);
-            model[tail + REMAINDER].set(remainder);
-            model[tail + SLOPE].set(slope);
-            model[tail + CURVATURE].set(curvature);
+            let (slope, curvature) = (total(&model[1..=dimension]), total(&model[1 + dimension..]));
+            start = slot * stride;
+            let kept = &mut registers[start..][..stride];
+            for term in 0..tail {
+                kept[term].set(model[term]);
+            }
+            kept[tail + MAGNITUDE].set(model[0].abs() + slope + curvature + remainder);
+            kept[tail + REMAINDER].set(remainder);
+            kept[tail + SLOPE].set(slope);
+            kept[tail + CURVATURE].set(curvature);
         }
-        let model = &registers[registers.len() - stride..][..stride];
+        let model = &registers[start..][..stride];
         let error = (model[tail + MAGNITUDE].get(simd))
             .mul_add(Lanes::splat(simd, ROUNDING), model[tail + REMAINDER].get(simd));
         let spread = model[tail + SLOPE].get(simd) + model[tail + CURVATURE].get(simd);
@@ -109,39 +121,30 @@ impl Expand<'_> {
 }
 
 #[inline(always)]
-fn total<S: Simd>(simd: S, columns: &[Column]) -> Lanes<S> {
-    let mut sum = columns[0].get(simd).abs();
-    for column in &columns[1..] {
-        sum = sum + column.get(simd).abs();
+fn total<S: Simd>(coefficients: &[Lanes<S>]) -> Lanes<S> {
+    let mut sum = coefficients[0].abs();
+    for coefficient in &coefficients[1..] {
+        sum = sum + coefficient.abs();
     }
     sum
 }
 
-/// Writes the coefficients of a sum, and returns its remainder.
+/// Adds a multiple of an operand to the coefficients of a sum, and returns the sum's new remainder.
 #[inline(always)]
 fn add<S: Simd>(
     simd: S,
-    dimension: usize,
-    constant: f64,
-    operands: &[(f64, usize)],
-    earlier: &[Column],
-    model: &mut [Column],
+    (factor, operand): (f64, &[Column]),
+    rounding: f64,
+    model: &mut [Lanes<S>],
+    mut remainder: Lanes<S>,
 ) -> Lanes<S> {
-    let (stride, tail) = (stride(dimension), terms(dimension) + 1);
-    let rounding = sum_rounding(operands.len());
-    let mut remainder = Lanes::splat(simd, rounding * constant.abs() + UNDERFLOW);
-    model[0].0 = [constant; FAN_OUT];
-    model[1..tail].fill(Column::default());
-    for &(factor, operand) in operands {
-        let operand = &earlier[operand * stride..][..stride];
-        let (weight, factor) = (weight(factor, rounding), Lanes::splat(simd, factor));
-        for term in 0..tail {
-            model[term].set(operand[term].get(simd).mul_add(factor, model[term].get(simd)));
-        }
-        remainder = operand[tail + REMAINDER].get(simd).mul_add(factor.abs(), remainder);
-        remainder = operand[tail + MAGNITUDE].get(simd).mul_add(factor.filled(weight), remainder);
+    let (weight, factor, tail) =
+        (weight(factor, rounding), Lanes::splat(simd, factor), model.len());
+    for term in 0..tail {
+        model[term] = operand[term].get(simd).mul_add(factor, model[term]);
     }
-    remainder
+    remainder = operand[tail + REMAINDER].get(simd).mul_add(factor.abs(), remainder);
+    operand[tail + MAGNITUDE].get(simd).mul_add(factor.filled(weight), remainder)
 }
 
 /// Writes the coefficients of a product up to second order, and returns its remainder.
@@ -151,21 +154,21 @@ fn multiply<S: Simd>(
     dimension: usize,
     a: &[Column],
     b: &[Column],
-    model: &mut [Column],
+    model: &mut [Lanes<S>],
 ) -> Lanes<S> {
     let (a0, b0) = (a[0].get(simd), b[0].get(simd));
-    model[0].set(a0 * b0);
+    model[0] = a0 * b0;
     let mut term = 1 + dimension;
     for j in 1..=dimension {
         let (aj, bj) = (a[j].get(simd), b[j].get(simd));
-        model[j].set(a0.mul_add(bj, b0 * aj));
+        model[j] = a0.mul_add(bj, b0 * aj);
         for k in j..=dimension {
             let mut value = a0.mul_add(b[term].get(simd), b0 * a[term].get(simd));
             value = aj.mul_add(b[k].get(simd), value);
             if k != j {
                 value = bj.mul_add(a[k].get(simd), value);
             }
-            model[term].set(value);
+            model[term] = value;
             term += 1;
         }
     }
