@@ -136,9 +136,11 @@ impl<const D: usize> IndexFile<D> {
         verify(&self.snapshot, is_valid::<D>)
     }
 
-    /// The path that it was opened by.
+    /// The path that it was opened by; made absolute if the working directory has changed since,
+    /// so that it still names this file.
     pub fn path(&self) -> &Path {
-        &self.snapshot.path
+        let Snapshot { path, location, .. } = &*self.snapshot;
+        if std::path::absolute(path).is_ok_and(|now| now == *location) { path } else { location }
     }
 
     /// The number of points, without the removed.

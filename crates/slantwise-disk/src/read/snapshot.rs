@@ -15,7 +15,10 @@ use crate::format::{BLOCK_SIZE, BODY, Directory, Header};
 
 #[derive(Debug)]
 pub(crate) struct Snapshot {
+    /// As it was given, for messages.
     pub(crate) path: PathBuf,
+    /// The absolute path, which a change of the working directory does not move.
+    pub(crate) location: PathBuf,
     pub(crate) header: Header,
     /// The block that the header was taken from.
     pub(crate) copy: usize,
@@ -76,7 +79,8 @@ impl Snapshot {
         let directory = directory.ok_or_else(|| damaged("the directory contradicts itself"))?;
         let checked = (0..(length / BLOCK_SIZE).div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
         let admitted = directory.runs.iter().map(|_| OnceLock::new()).collect();
-        Ok(Self { path: path.to_owned(), header, copy, head, directory, body, checked, admitted })
+        let (path, location) = (path.to_owned(), std::path::absolute(path).map_err(fail())?);
+        Ok(Self { path, location, header, copy, head, directory, body, checked, admitted })
     }
 
     pub(crate) fn with_dimension(self, expected: usize) -> Result<Self> {

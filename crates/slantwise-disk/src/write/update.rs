@@ -20,6 +20,7 @@ use crate::{Error, FileOptions};
 /// The right to write a file, and the state that it will be given.
 pub(crate) struct Update {
     path: PathBuf,
+    location: PathBuf,
     target: Target,
     pub(super) engine: Engine,
     /// The new state, whose runs are those of `old` until the commit.
@@ -52,6 +53,7 @@ impl Update {
         };
         Ok(Self {
             path: path.to_owned(),
+            location: std::path::absolute(path).map_err(Error::io(path, "write the index"))?,
             target,
             engine,
             directory,
@@ -70,6 +72,7 @@ impl Update {
         let (path, directory) = (path.to_owned(), old.directory.clone());
         Ok(Self {
             path,
+            location: old.location.clone(),
             target,
             engine,
             directory,
@@ -101,7 +104,7 @@ impl Update {
             let size = file.metadata().map_err(fail())?.len() as usize;
             if size.saturating_sub(BODY + kept) <= kept / 2 {
                 self.append(old, file, size, write)?;
-                return Snapshot::of_file(&self.path, file);
+                return self.snapshot(file);
             }
         }
         let mut draft = match self.draft.take() {
@@ -112,8 +115,14 @@ impl Update {
         let header =
             self.stage(Output::new(&self.path, file, BODY, Hasher::new())?, true, write)?;
         (0..2).try_for_each(|copy| write_header(file, copy, &header)).map_err(fail())?;
-        let snapshot = Snapshot::of_file(&self.path, file)?;
+        let snapshot = self.snapshot(file)?;
         draft.publish().map_err(fail())?;
+        Ok(snapshot)
+    }
+
+    fn snapshot(&self, file: &File) -> Result<Snapshot> {
+        let mut snapshot = Snapshot::of_file(&self.path, file)?;
+        snapshot.location.clone_from(&self.location);
         Ok(snapshot)
     }
 
