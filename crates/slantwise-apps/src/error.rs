@@ -42,6 +42,14 @@ pub enum Error {
         /// The number given.
         found: usize,
     },
+    /// The points are not as many as a spanning tree was built on.
+    #[error("there are {found} points for a tree of {expected}")]
+    PointCount {
+        /// The number that the tree was built on.
+        expected: usize,
+        /// The number given.
+        found: usize,
+    },
     /// The layout is not one that this kind of index has.
     #[error("the layout `bundles` is for segments only")]
     UnsupportedLayout,

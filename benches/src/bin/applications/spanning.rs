@@ -56,7 +56,9 @@ fn tree<const D: usize>(bench: &mut Bench, name: &str, source: &Source<D>) -> Re
         medians(3, [&mut || timed(build), &mut || timed(|| PointIndex::<D>::new(points))]);
     bench.compare(name, Seconds(ours), "building the index", Seconds(index), Target::Within(5.0));
     let tree = build()?;
-    let worst = hyperplanes(points).map(|plane| tree.crossings(points, &plane)).max().unwrap_or(0);
+    let worst = hyperplanes(points).try_fold(0, |most, plane| {
+        tree.crossings(points, &plane).map(|crossed| crossed.max(most))
+    })?;
     let bound = D as f64 * (points.len() as f64).powf(1.0 - 1.0 / D as f64);
     bench.at_most(&format!("{name}, crossed"), Of(worst as f64, "edges"), bound.floor());
     Ok(())

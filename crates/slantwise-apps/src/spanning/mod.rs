@@ -110,13 +110,19 @@ impl SpanningTree {
 
     /// How many edges have their ends strictly on opposite sides of a hyperplane, in `O(n)` time.
     /// The points are those that the tree was built on.
+    ///
+    /// # Errors
+    /// Their number is not the tree's, or a coordinate is not finite.
     pub fn crossings<const D: usize>(
         &self,
         points: &[[f64; D]],
         hyperplane: &Hyperplane<D>,
-    ) -> usize {
+    ) -> Result<usize, Error> {
+        if points.len() != self.points {
+            return Err(Error::PointCount { expected: self.points, found: points.len() });
+        }
+        check_points(points)?;
         let sides: Vec<_> = points.iter().map(|point| hyperplane.side(point)).collect();
-        let side = |row: usize| sides.get(row).copied().unwrap_or(Sign::Zero);
-        self.edges.iter().filter(|&&[a, b]| side(a) * side(b) == Sign::Negative).count()
+        Ok(self.edges.iter().filter(|&&[a, b]| sides[a] * sides[b] == Sign::Negative).count())
     }
 }

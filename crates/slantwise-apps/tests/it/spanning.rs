@@ -67,8 +67,10 @@ fn assert_low_crossing<const D: usize>(size: usize) {
     for (name, points) in hard::<D>(size, 2) {
         let tree = SpanningTree::build(&points, &chan).unwrap();
         assert_spans(&tree, size);
-        let worst =
-            hyperplanes(&points).map(|plane| tree.crossings(&points, &plane)).max().unwrap();
+        let worst = hyperplanes(&points)
+            .map(|plane| tree.crossings(&points, &plane).unwrap())
+            .max()
+            .unwrap();
         let bound = D as f64 * (size as f64).powf(1.0 - 1.0 / D as f64);
         assert!(worst as f64 <= bound && (worst > 0 || name == "sphere"), "{name}: {worst}");
     }
@@ -80,7 +82,10 @@ fn hyperplanes_cross_few_edges() {
     // At this size a leaf holds parts of several strands.
     let points = hard_family::<2>("strands", 4000, 2).unwrap();
     let tree = SpanningTree::build(&points, &chan).unwrap();
-    assert!(hyperplanes(&points).all(|line| tree.crossings(&points, &line) <= 126));
+    assert!(hyperplanes(&points).all(|line| tree.crossings(&points, &line).unwrap() <= 126));
+    let (line, expected) = (hyperplanes(&points).next().unwrap(), points.len());
+    let refusal = slantwise_apps::Error::PointCount { expected, found: 2 };
+    assert_eq!(tree.crossings(&points[..2], &line), Err(refusal));
     assert_low_crossing::<3>(1 << 12);
     for (_, points) in awkward::<3>(200, 1) {
         assert_spans(&SpanningTree::build(&points, &chan).unwrap(), 200);

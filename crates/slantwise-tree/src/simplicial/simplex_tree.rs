@@ -7,7 +7,7 @@ use slantwise_cuttings::Cell as Simplex;
 use slantwise_cuttings::check::{self, Defect};
 use slantwise_geometry::Hyperplane;
 
-use crate::{Error, Hierarchy, Tree, parallel};
+use crate::{Error, Hierarchy, Tree, check_points, parallel};
 
 /// Nested groups of points, each with the exact simplex that a construction gave it. Group 0 is the root.
 ///
@@ -175,8 +175,23 @@ impl<const D: usize> SimplexTree<D> {
     /// test behind its box. The root, a single point, and a simplex that `f64` cannot hold have the box alone.
     ///
     /// # Errors
-    /// As for [`Tree::from_hierarchy`]. The points must be those that the tree was built on.
+    /// As for [`Tree::from_hierarchy`]. Or a point is not in its leaf's simplex, as happens with other points than the tree was
+    /// built on. That a simplex lies within its parent's is left to [`check_nesting`](Self::check_nesting).
     pub fn into_tree(mut self, points: &[[f64; D]]) -> Result<Tree<D>, Error> {
+        check_points(points)?;
+        // `from_hierarchy` reports a row that has no point.
+        let is_wrong = |group: usize| {
+            let mut own = self.rows(group).iter().filter_map(|&row| points.get(row as usize));
+            self.children(group).is_empty()
+                && own.any(|point| !self.simplices[group].contains(point))
+        };
+        let wrong = parallel::map_indices(self.simplices.len(), is_wrong);
+        if let Some(group) = wrong.iter().position(|&is_wrong| is_wrong) {
+            return Err(Error::Hierarchy {
+                group,
+                cause: "one of its points is outside its simplex",
+            });
+        }
         let rounded = |simplex: &Simplex<D>| {
             if simplex.is_point() { None } else { simplex.rounded_outwards() }
         };

@@ -190,3 +190,13 @@ fn branching_has_limits() {
         assert_eq!(build(outside), Err(Error::Branching(outside)));
     }
 }
+
+#[test]
+fn cells_are_not_packed_with_other_points() {
+    let mut points = hard_family::<2>("uniform", 300, 1).unwrap();
+    let cells = ChanStrict::default().leaf_size(8).simplex_tree(&points).unwrap();
+    assert!(matches!(cells.clone().into_tree(&points[..299]), Err(Error::Hierarchy { .. })));
+    points.reverse();
+    let refusal = cells.into_tree(&points).unwrap_err();
+    assert!(refusal.to_string().contains("outside its simplex"), "{refusal}");
+}
