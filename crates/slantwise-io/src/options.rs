@@ -41,7 +41,7 @@ pub trait Observer: fmt::Debug + Send + Sync {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Delimiter {
-    /// One ASCII character.
+    /// One ASCII character, other than a double quote or a line end.
     Byte(u8),
     /// Runs of spaces and tabs.
     Spaces,

@@ -91,6 +91,7 @@ pub enum Figure<'a> {
 #[derive(Debug)]
 pub struct ResultWriter<W: Write> {
     sink: Sink<W>,
+    columns: usize,
     guard_formulas: bool,
 }
 
@@ -109,10 +110,13 @@ impl<W: Write> ResultWriter<W> {
         header: &[&str],
         guard_formulas: bool,
     ) -> io::Result<Self> {
-        let names = distinct(header);
+        let (names, columns) = (distinct(header), header.len());
         if format == Format::Csv {
-            let mut writer =
-                Self { sink: Sink::Csv(Box::new(csv::Writer::from_writer(out))), guard_formulas };
+            let mut writer = Self {
+                sink: Sink::Csv(Box::new(csv::Writer::from_writer(out))),
+                columns,
+                guard_formulas,
+            };
             writer.row(
                 &names.iter().map(|name| Cell::Text(name)).collect::<Vec<_>>(),
                 Figure::None,
@@ -126,11 +130,16 @@ impl<W: Write> ResultWriter<W> {
             b"["
         })?;
         let keys = names.iter().map(serde_json::to_string).collect::<Result<_, _>>()?;
-        Ok(Self { sink: Sink::Json { out, keys, features, empty: true }, guard_formulas })
+        Ok(Self { sink: Sink::Json { out, keys, features, empty: true }, columns, guard_formulas })
     }
 
-    /// Writes one row, with a cell for each name of the header.
+    /// Writes one row, with a cell for each name of the header. Any other number of cells is
+    /// [`InvalidInput`](io::ErrorKind::InvalidInput), and nothing of that row is written.
     pub fn row(&mut self, cells: &[Cell<'_>], figure: Figure<'_>) -> io::Result<()> {
+        if cells.len() != self.columns {
+            let message = format!("a row has {} cells for {} names", cells.len(), self.columns);
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
+        }
         match &mut self.sink {
             Sink::Csv(writer) => {
                 let mut digits = itoa::Buffer::new();

@@ -12,6 +12,10 @@ use crate::{Cause, Decimal, Delimiter, Error, Geometry, Remedy, Result, limits};
 pub(super) fn open(mut text: Text) -> Result<Opened> {
     let context = text.context.clone();
     let options = &context.options;
+    if let Some(Delimiter::Byte(byte @ (b'"' | b'\r' | b'\n' | 128..))) = options.delimiter {
+        let message = format!("the byte {byte:#04x} cannot be a delimiter");
+        return Err(Error::unsupported(message).remedy(Remedy::Delimiter));
+    }
     for _ in 0..options.skip_lines {
         if text.next_line()?.is_none() {
             break;

@@ -26,6 +26,7 @@ impl Selection {
 }
 
 /// Consecutive records of a table. An `index` counts the records of the chunk from 0.
+/// As with a slice, a method panics if it is not below [`len`](Self::len).
 #[derive(Clone, Debug, Default)]
 pub struct Chunk {
     len: usize,
@@ -60,6 +61,9 @@ impl Runs {
 impl Chunk {
     /// Appends a record that does not come from a table. It must have a higher row than those before
     /// it, and as many coordinates and fields.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     pub fn push(
         &mut self,
         row: u64,
@@ -79,6 +83,9 @@ impl Chunk {
     }
 
     /// Gives the records of [`Self::push`] a weight each.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
     pub fn set_weights(&mut self, weights: Option<Weights>) {
         self.weights = weights;
     }
@@ -105,6 +112,7 @@ impl Chunk {
 
     /// The coordinates of one record.
     pub fn record(&self, index: usize) -> &[f64] {
+        self.check(index);
         &self.coordinates[index * self.width..][..self.width]
     }
 
@@ -115,20 +123,28 @@ impl Chunk {
 
     /// A record's position in the whole table, from 0, counting skipped records too.
     pub fn row(&self, index: usize) -> u64 {
+        self.check(index);
         self.rows.get(index).unwrap_or(index as u64)
     }
 
     /// The line that a record starts on, in a format that has lines.
     pub fn line(&self, index: usize) -> Option<u64> {
+        self.check(index);
         self.lines.get(index)
     }
 
     /// The selected text fields of one record.
     pub fn fields(&self, index: usize) -> impl Iterator<Item = &str> {
+        self.check(index);
         (index * self.field_count..(index + 1) * self.field_count).map(|field| {
             let start = field.checked_sub(1).map_or(0, |before| self.field_ends[before]);
             &self.field_text[start..self.field_ends[field]]
         })
+    }
+
+    #[inline]
+    fn check(&self, index: usize) {
+        assert!(index < self.len, "there is no record {index} in a chunk of {}", self.len);
     }
 }
 

@@ -106,3 +106,17 @@ fn an_input_is_not_overwritten_under_any_name() {
         );
     }
 }
+
+#[test]
+fn a_row_of_another_width_is_refused_whole() {
+    for format in [Format::Csv, Format::Json, Format::GeoJson] {
+        let mut writer = ResultWriter::new(Vec::new(), format, &["a"], true).unwrap();
+        for cells in [&[][..], &[Cell::Integer(1), Cell::Integer(2)]] {
+            let refusal = writer.row(cells, Figure::None).unwrap_err();
+            assert_eq!(refusal.kind(), std::io::ErrorKind::InvalidInput);
+        }
+        writer.row(&[Cell::Integer(3)], Figure::None).unwrap();
+        let alone = written(format, true, &[Cell::Integer(3)], Figure::None);
+        assert_eq!(writer.finish().unwrap(), alone.as_bytes());
+    }
+}

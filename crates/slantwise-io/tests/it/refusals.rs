@@ -204,3 +204,12 @@ fn no_damage_causes_a_panic() {
     }
     assert!(accepted > 100);
 }
+
+#[test]
+fn a_delimiter_must_be_a_character_that_can_part_fields() {
+    for byte in [0xA7, b'"', b'\n'] {
+        let options = options(|options| options.delimiter = Some(Delimiter::Byte(byte)));
+        let refusal = Table::new(source("1§2\n3§4\n", &options)).unwrap_err();
+        assert_says(refusal, &["cannot be a delimiter"]);
+    }
+}
