@@ -201,9 +201,20 @@ pub(crate) fn is_rounded_integer(value: f64, plain: &str) -> bool {
 
 /// The shortest text that reads back as `value`: `3`, `0.1`, `1e300`.
 pub fn format_number(value: f64) -> String {
-    if value == 0.0 || (1e-7..EXACT_INTEGERS).contains(&value.abs()) {
-        value.to_string()
+    with_spelling(value, str::to_owned)
+}
+
+/// Lends the text of [`format_number`], without allocating for numbers of ordinary size.
+#[inline]
+pub(crate) fn with_spelling<T>(value: f64, read: impl FnOnce(&str) -> T) -> T {
+    // ryu is several times as fast as `Display`, and writes no exponent in this range.
+    if (1e-4..1e15).contains(&value.abs()) {
+        let mut buffer = ryu::Buffer::new();
+        let text = buffer.format_finite(value);
+        read(text.strip_suffix(".0").unwrap_or(text))
+    } else if value == 0.0 || (1e-7..EXACT_INTEGERS).contains(&value.abs()) {
+        read(&value.to_string())
     } else {
-        format!("{value:e}")
+        read(&format!("{value:e}"))
     }
 }

@@ -22,6 +22,9 @@ by_polars = polars.DataFrame(table.to_dict("list"))
 by_polars.write_parquet("polars.parquet")
 by_polars.write_parquet("brotli.parquet", compression="brotli")
 
+long = polars.DataFrame({"x": [None if row % 7 == 3 else row % 11 / 4 for row in range(10_000)]})
+long.write_parquet("long.parquet")
+
 points = geopandas.GeoDataFrame(
     table[["name", "people"]], geometry=geopandas.points_from_xy(table.x, table.y)
 )

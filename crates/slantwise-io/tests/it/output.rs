@@ -120,3 +120,15 @@ fn a_row_of_another_width_is_refused_whole() {
         assert_eq!(writer.finish().unwrap(), alone.as_bytes());
     }
 }
+
+#[test]
+fn numbers_of_ordinary_size_have_no_exponent_and_read_back() {
+    for power in -7..15 {
+        for digits in ["1", "-1.5", "1.0000000000000002", "9.999999999999998", "1.23456789012345"] {
+            let value: f64 = format!("{digits}e{power}").parse().unwrap();
+            let text = format_number(value);
+            assert_eq!((text.parse(), text.len()), (Ok(value), value.to_string().len()), "{text}");
+            assert!(!text.contains('e') && !text.ends_with(".0"), "{text}");
+        }
+    }
+}

@@ -56,3 +56,13 @@ fn other_codecs_and_damage_are_refused() {
     let flipped = |at: usize| [&whole[..at], &[whole[at] ^ 0x11], &whole[at + 1..]].concat();
     assert!((4..900).filter(|&at| points(flipped(at)).is_err()).count() > 100);
 }
+
+#[test]
+fn values_and_nulls_keep_their_rows_from_batch_to_batch() {
+    let mut table = Table::open(path("long"), &ReadOptions::default()).unwrap();
+    for row in 0..10_000 {
+        let want = (row % 7 != 3).then_some(f64::from(row % 11) / 4.0);
+        assert_eq!(table.next_record().unwrap().unwrap().field(0).parse().ok(), want, "{row}");
+    }
+    assert!(table.next_record().unwrap().is_none());
+}

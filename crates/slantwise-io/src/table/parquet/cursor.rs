@@ -7,7 +7,7 @@ use parquet::data_type::DataType;
 use parquet::errors::{ParquetError, Result};
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
-use crate::format_number;
+use crate::number::with_spelling;
 
 const BATCH: usize = 4096;
 
@@ -51,99 +51,129 @@ pub(super) fn is_numeric(column: &ColumnDescriptor) -> bool {
 pub(super) struct Cursor {
     reader: ColumnReader,
     column: ColumnDescPtr,
-    /// The rest of the batch, last first, ending with the current value. A null is empty.
-    values: Vec<Vec<u8>>,
+    batch: Batch,
+    /// The current value of the batch.
+    at: usize,
+}
+
+/// The next few thousand values, end to end. A null is empty.
+#[derive(Default)]
+struct Batch {
+    bytes: Vec<u8>,
+    /// Where each value starts, and where the last ends.
+    bounds: Vec<usize>,
 }
 
 impl Cursor {
     pub(super) fn new(reader: ColumnReader, column: ColumnDescPtr) -> Self {
-        Self { reader, column, values: Vec::new() }
+        Self { reader, column, batch: Batch::default(), at: 0 }
     }
 
     pub(super) fn value(&self) -> &[u8] {
-        self.values.last().map_or(&[], Vec::as_slice)
+        match self.batch.bounds.get(self.at..self.at + 2) {
+            Some(&[start, end]) => &self.batch.bytes[start..end],
+            _ => &[],
+        }
     }
 
     pub(super) fn advance(&mut self) -> Result<()> {
-        self.values.pop();
-        if !self.values.is_empty() {
+        self.at += 1;
+        if self.at + 1 < self.batch.bounds.len() {
             return Ok(());
         }
+        self.at = 0;
         let (meaning, present) = (meaning(&self.column), self.column.max_def_level());
-        let integer = |signed: i128, unsigned: i128| {
-            spell(if meaning == Meaning::Unsigned { unsigned } else { signed }, meaning)
+        let integer = |signed: i128, unsigned: i128, out: &mut Vec<u8>| {
+            spell(if meaning == Meaning::Unsigned { unsigned } else { signed }, meaning, out);
         };
-        let bytes = |bytes: &[u8]| match (meaning, bytes) {
+        let float =
+            |value, out: &mut Vec<u8>| with_spelling(value, |text| out.extend(text.as_bytes()));
+        let bytes = |bytes: &[u8], out: &mut Vec<u8>| match (meaning, bytes) {
             (Meaning::Decimal(_), [first, rest @ ..]) => {
                 let shift_in = |value: i128, &byte: &u8| {
                     value.checked_mul(256).map(|high| high + i128::from(byte))
                 };
-                let value = rest.iter().try_fold(i128::from(*first as i8), shift_in);
-                value.map_or_else(|| b"over 38 digits".to_vec(), |value| spell(value, meaning))
+                match rest.iter().try_fold(i128::from(*first as i8), shift_in) {
+                    Some(value) => spell(value, meaning, out),
+                    None => out.extend(b"over 38 digits"),
+                }
             }
-            _ => bytes.to_vec(),
+            _ => out.extend(bytes),
         };
-        self.values = match &mut self.reader {
+        let batch = &mut self.batch;
+        match &mut self.reader {
             ColumnReader::BoolColumnReader(reader) => {
-                batch(reader, present, &|value| value.to_string().into())
+                batch.read(reader, present, &|value, out| out.extend(value.to_string().bytes()))
             }
             ColumnReader::Int32ColumnReader(reader) => {
-                batch(reader, present, &|&value| integer(value.into(), (value as u32).into()))
-            }
-            ColumnReader::Int64ColumnReader(reader) => {
-                batch(reader, present, &|&value| integer(value.into(), (value as u64).into()))
-            }
-            ColumnReader::Int96ColumnReader(reader) => {
-                batch(reader, present, &|time| spell(time.to_nanos().into(), Meaning::Timestamp(1)))
-            }
-            ColumnReader::FloatColumnReader(reader) => {
-                batch(reader, present, &|&value| format_number(value.into()).into())
-            }
-            ColumnReader::DoubleColumnReader(reader) => {
-                batch(reader, present, &|&value| format_number(value).into())
-            }
-            ColumnReader::ByteArrayColumnReader(reader) => {
-                batch(reader, present, &|value| bytes(value.data()))
-            }
-            ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                batch(reader, present, &|value| match meaning {
-                    Meaning::Decimal(_) => bytes(value.data()),
-                    // Such as a UUID or a 16-bit float, whose bytes could pass for digits.
-                    _ => value
-                        .data()
-                        .iter()
-                        .fold("0x".to_owned(), |hex, byte| format!("{hex}{byte:02x}"))
-                        .into(),
+                batch.read(reader, present, &|&value, out| {
+                    integer(value.into(), (value as u32).into(), out)
                 })
             }
-        }?;
+            ColumnReader::Int64ColumnReader(reader) => {
+                batch.read(reader, present, &|&value, out| {
+                    integer(value.into(), (value as u64).into(), out)
+                })
+            }
+            ColumnReader::Int96ColumnReader(reader) => batch.read(reader, present, &|time, out| {
+                spell(time.to_nanos().into(), Meaning::Timestamp(1), out)
+            }),
+            ColumnReader::FloatColumnReader(reader) => {
+                batch.read(reader, present, &|&value, out| float(value.into(), out))
+            }
+            ColumnReader::DoubleColumnReader(reader) => {
+                batch.read(reader, present, &|&value, out| float(value, out))
+            }
+            ColumnReader::ByteArrayColumnReader(reader) => {
+                batch.read(reader, present, &|value, out| bytes(value.data(), out))
+            }
+            ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+                batch.read(reader, present, &|value, out| match meaning {
+                    Meaning::Decimal(_) => bytes(value.data(), out),
+                    // Such as a UUID or a 16-bit float, whose bytes could pass for digits.
+                    _ => {
+                        out.extend(b"0x");
+                        out.extend(
+                            value.data().iter().flat_map(|byte| format!("{byte:02x}").into_bytes()),
+                        );
+                    }
+                })
+            }
+        }
+    }
+}
+
+impl Batch {
+    /// Replaces the values by the next ones. `present` is the definition level of one that is not null.
+    fn read<T: DataType>(
+        &mut self,
+        reader: &mut ColumnReaderImpl<T>,
+        present: i16,
+        spell: &dyn Fn(&T::T, &mut Vec<u8>),
+    ) -> Result<()> {
+        self.bytes.clear();
+        self.bounds.clear();
+        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        let (rows, ..) = reader.read_records(BATCH, Some(&mut levels), None, &mut values)?;
+        if rows == 0 {
+            return Err(ParquetError::EOF("a column has too few values".into()));
+        }
+        levels.resize(rows, present);
+        let mut values = values.iter();
+        self.bounds.push(0);
+        for level in levels {
+            if level == present
+                && let Some(value) = values.next()
+            {
+                spell(value, &mut self.bytes);
+            }
+            self.bounds.push(self.bytes.len());
+        }
         Ok(())
     }
 }
 
-/// The next values, last first. `present` is the definition level of one that is not null.
-fn batch<T: DataType>(
-    reader: &mut ColumnReaderImpl<T>,
-    present: i16,
-    spell: &dyn Fn(&T::T) -> Vec<u8>,
-) -> Result<Vec<Vec<u8>>> {
-    let (mut levels, mut values) = (Vec::new(), Vec::new());
-    let (rows, ..) = reader.read_records(BATCH, Some(&mut levels), None, &mut values)?;
-    if rows == 0 {
-        return Err(ParquetError::EOF("a column has too few values".into()));
-    }
-    levels.resize(rows, present);
-    let value = |&level: &i16| {
-        if level == present {
-            values.pop().as_ref().map(spell).unwrap_or_default()
-        } else {
-            Vec::new()
-        }
-    };
-    Ok(levels.iter().rev().map(value).collect())
-}
-
-fn spell(value: i128, meaning: Meaning) -> Vec<u8> {
+fn spell(value: i128, meaning: Meaning, out: &mut Vec<u8>) {
     const BILLION: i128 = 1_000_000_000;
     let moment = |nanoseconds: i128| {
         DateTime::from_timestamp(
@@ -165,5 +195,6 @@ fn spell(value: i128, meaning: Meaning) -> Vec<u8> {
         }
         _ => None,
     };
-    text.unwrap_or_else(|| value.to_string()).into()
+    let mut digits = itoa::Buffer::new();
+    out.extend(text.as_deref().unwrap_or_else(|| digits.format(value)).as_bytes());
 }

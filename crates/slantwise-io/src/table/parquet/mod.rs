@@ -219,7 +219,10 @@ impl Groups {
         let value = |leaf: usize| self.cursors[leaf].as_ref().map_or(&[][..], Cursor::value);
         record.clear();
         for &leaf in &self.fields {
-            record.push(crate::text::trim(&String::from_utf8_lossy(value(leaf))));
+            // The strict check is much the faster.
+            let text = str::from_utf8(value(leaf));
+            let text = text.map_or_else(|_| String::from_utf8_lossy(value(leaf)), Into::into);
+            record.push(crate::text::trim(&text));
         }
         let geometry = match &self.shapes {
             Shapes::None => return Ok(true),
