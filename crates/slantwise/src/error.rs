@@ -1,8 +1,8 @@
 //! One error type for everything that the facade offers.
 
 use crate::{
-    ApplicationError, ConvexError, ExactError, FileError, Method, MultilevelError, PartitionError,
-    ShapeError, TreeError,
+    ApplicationError, ConvexError, CuttingError, Defect, ExactError, FileError, Method,
+    MultilevelError, PartitionError, ShapeError, TreeError,
 };
 
 /// Any error of this library. The errors of its parts convert into it with `?`.
@@ -20,6 +20,9 @@ pub enum Error {
     /// The points, the weights or the options of a build were refused.
     #[error(transparent)]
     Tree(#[from] TreeError),
+    /// `validate` found a broken invariant.
+    #[error(transparent)]
+    Defect(#[from] Defect),
     /// A polytope, or a query for neighbours or extremes, was refused.
     #[error(transparent)]
     Convex(ConvexError),
@@ -75,5 +78,11 @@ impl From<ApplicationError> for Error {
             ApplicationError::Build(error) => error.into(),
             other => Self::Application(other),
         }
+    }
+}
+
+impl From<CuttingError> for Error {
+    fn from(error: CuttingError) -> Self {
+        Self::Tree(error.into())
     }
 }

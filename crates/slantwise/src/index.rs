@@ -6,7 +6,7 @@ use slantwise_polynomial::{FanOut, PolynomialTree};
 use slantwise_tree::{Chan, ChanStrict, Matousek};
 use slantwise_wang::Wang;
 
-use crate::{Coordinate, Error, InstructionSet, Method, Tree};
+use crate::{Coordinate, Error, InstructionSet, MAX_LEAF_SIZE, Method, Tree, TreeError};
 
 /// An index over points in 1 to 8 dimensions. Its queries are those of [`Tree`], which it
 /// dereferences to. Results are rows: positions in the input.
@@ -126,6 +126,9 @@ impl<const D: usize> PointIndexBuilder<D> {
                 .seed(self.seed)
                 .leaf_size(leaf_size)
                 .build(points)?,
+            Method::Scan if !(1..=MAX_LEAF_SIZE).contains(&leaf_size) => {
+                return Err(TreeError::LeafSize(leaf_size).into());
+            }
             Method::Scan => Tree::scan(points)?,
         };
         tree.set_instructions(self.instructions);

@@ -36,7 +36,7 @@ use super::{Build, ROUNDOFF, UNDERFLOW, dot, exact_dot};
 ///
 /// # Errors
 /// As for [`check_points`], or the builder fails.
-pub fn extreme_points<const D: usize, E: From<Error>>(
+pub fn extreme_points<const D: usize, E: From<Error> + Send>(
     points: &[[f64; D]],
     build: Build<'_, D, E>,
 ) -> Result<Vec<usize>, E> {

@@ -23,8 +23,8 @@ pub use polytope::{Exit, PolytopeIndex, Solution};
 use slantwise_exact::Dyadic;
 use slantwise_tree::Tree;
 
-/// A function that builds a tree over some points.
-pub type Build<'a, const D: usize, E> = &'a dyn Fn(&[[f64; D]]) -> Result<Tree<D>, E>;
+/// A function that builds a tree over some points. It may be called from several threads.
+pub type Build<'a, const D: usize, E> = &'a (dyn Fn(&[[f64; D]]) -> Result<Tree<D>, E> + Sync);
 
 /// The unit roundoff of `f64`, 2^-53.
 const ROUNDOFF: f64 = f64::EPSILON / 2.0;

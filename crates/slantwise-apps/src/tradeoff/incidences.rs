@@ -38,7 +38,7 @@ impl<const D: usize> TradeOffIndex<D> {
 ///
 /// # Errors
 /// Those of the builder.
-pub fn incidences<const D: usize, E>(
+pub fn incidences<const D: usize, E: Send>(
     points: &[[f64; D]],
     hyperplanes: &[Hyperplane<D>],
     budget: usize,

@@ -82,7 +82,7 @@ impl<const D: usize> TradeOffIndex<D> {
     ///
     /// # Errors
     /// Those of the builder.
-    pub fn build<E>(
+    pub fn build<E: Send>(
         points: &[[f64; D]],
         budget: usize,
         purpose: Purpose,
@@ -91,7 +91,7 @@ impl<const D: usize> TradeOffIndex<D> {
         Self::above(build(points)?, budget, purpose, build)
     }
 
-    fn above<E>(
+    fn above<E: Send>(
         plain: Tree<D>,
         budget: usize,
         purpose: Purpose,

@@ -72,6 +72,17 @@ fn an_error_of_a_tree_is_the_same_from_every_part() {
     assert_eq!(errors.to_vec(), vec![Error::Tree(cause()); 5]);
 }
 
+#[test]
+fn every_method_checks_the_leaf_size_and_validates_with_one_error_type() -> Result<(), Error> {
+    for &method in Method::ALL {
+        let builder = || PointIndex::builder().method(method);
+        builder().build(&[[0.0, 1.0]])?.validate()?;
+        let refusal = builder().leaf_size(0).build(&[[0.0, 1.0]]).unwrap_err();
+        assert_eq!(refusal, Error::Tree(TreeError::LeafSize(0)), "{method:?}");
+    }
+    Ok(())
+}
+
 type Visitor<'a> = &'a mut dyn FnMut(usize) -> ControlFlow<usize>;
 
 #[track_caller]

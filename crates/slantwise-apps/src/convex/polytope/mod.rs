@@ -84,7 +84,7 @@ impl<const D: usize> PolytopeIndex<D> {
     /// # Errors
     /// A number is not finite, the dimension or the number of halfspaces is outside its limit, or
     /// the builder fails.
-    pub fn build<E: From<Error>>(
+    pub fn build<E: From<Error> + Send>(
         halfspaces: &[([f64; D], f64)],
         build: Build<'_, D, E>,
     ) -> Result<Self, E> {
