@@ -80,6 +80,7 @@ impl Source {
             [b'P', b'K', 3, 4, ..] => {
                 "a zip archive or a spreadsheet; unpack it, or export it as CSV"
             }
+            b"\x89SLWISE\n" => "an index file, which can only be the data, as an uncompressed file",
             [0xd0, 0xcf, 0x11, 0xe0, ..] => "a spreadsheet; export it as CSV",
             [0, 0, 0x27, 0x0a, ..] => "a shapefile; export it as GeoJSON",
             b"SQLite f" => "a GeoPackage or another SQLite database; export it as GeoJSON or CSV",

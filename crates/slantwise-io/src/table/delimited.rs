@@ -101,7 +101,7 @@ pub(super) fn open(mut text: Text) -> Result<Opened> {
         text,
         delimiter: sample.delimiter,
         columns: columns.clone(),
-        warned: false,
+        warned: [false; 2],
         total: None,
     };
     Ok(Opened { rows: Box::new(rows), columns, named, geometry_column: geometry, geometries })
@@ -149,7 +149,8 @@ struct Delimited {
     text: Text,
     delimiter: Delimiter,
     columns: Vec<Column>,
-    warned: bool,
+    /// Of a record that is taken for a comment, and of the opposite.
+    warned: [bool; 2],
     /// The line of the latest record, if it calls itself a total.
     total: Option<u64>,
 }
@@ -168,10 +169,14 @@ impl Delimited {
         // A spreadsheet's error value is a faulty number and not a comment.
         let failed = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"]
             .contains(&record.text(0));
-        let is_record =
-            whole && starts_like_text(record) && numeric.all(|(at, _)| is_value(record.text(at)));
-        if is_record && !std::mem::replace(&mut self.warned, true) {
-            let message = "this line starts with `#` but is a whole record, so it and its like are read as records";
+        let whole = whole && numeric.all(|(at, _)| is_value(record.text(at)));
+        let is_record = whole && starts_like_text(record);
+        if whole && !failed && !std::mem::replace(&mut self.warned[usize::from(is_record)], true) {
+            let message = if is_record {
+                "this line starts with `#` but is a whole record, so it and its like are read as records"
+            } else {
+                "this line could be a whole record, but it and its like are skipped as comments"
+            };
             self.text
                 .context
                 .warn(Error::ambiguous(message, Remedy::Comments).on_line(record.line));

@@ -40,13 +40,22 @@ pub(super) fn find(sample: &Sample, header: Option<bool>) -> Result<Start> {
         titles
     };
     let Some(first) = sample.rows.get(first_row) else { return Ok(named(0)) };
-    if header == Some(true) || is_numbered_header(sample, first_row)? {
+    let comment = sample.comments.iter().rfind(|comment| comment.line < first.record.line);
+    let commented = comment.and_then(|comment| names_in_comment(comment, sample));
+    let from_comment = commented.as_ref().is_some_and(|names| !is_surely_header(names));
+    if header == Some(true) {
+        // Taking a record for the header would lose it.
+        let is_record = shape.is_record(first) && (!from_comment || years(first).is_none());
+        return Ok(match commented.filter(|_| is_record) {
+            Some(names) => Start { names: Some(names), from_comment: false, first_row },
+            None => named(first_row),
+        });
+    }
+    if is_numbered_header(sample, first_row)? {
         return Ok(named(first_row));
     }
     if shape.has_word(first) {
-        let is_year =
-            |field: &str| field.parse().is_ok_and(|year: u32| (1800..2200).contains(&year));
-        if first.record.texts().filter(|field| is_value(field)).all(is_year) {
+        if years(first).is_some() {
             return Ok(named(first_row));
         }
         let word = shape.words(first).next().map(excerpt).unwrap_or_default();
@@ -54,9 +63,26 @@ pub(super) fn find(sample: &Sample, header: Option<bool>) -> Result<Start> {
             format!("this line can be a header, or a record in which {word} is not a number");
         return Err(Error::ambiguous(message, Remedy::Header).on_line(first.record.line));
     }
-    let comment = sample.comments.iter().rfind(|comment| comment.line < first.record.line);
-    let names = comment.and_then(|comment| names_in_comment(comment, sample));
-    Ok(Start { from_comment: names.is_some(), names, first_row })
+    if commented.is_none() && may_be_header_of_years(first, &sample.rows[first_row + 1..]) {
+        let message = "this line can be a record, or a header of years";
+        return Err(Error::ambiguous(message, Remedy::Header).on_line(first.record.line));
+    }
+    Ok(Start { names: commented, from_comment, first_row })
+}
+
+/// The values of a row, if all are years.
+fn years(row: &Row) -> Option<Vec<i32>> {
+    let year = |field: &str| field.parse().ok().filter(|year| (1800..2200).contains(year));
+    row.record.texts().filter(|field| is_value(field)).map(year).collect()
+}
+
+/// Whether a row is like `country,2020,2021`, above rows that mostly are not.
+fn may_be_header_of_years(row: &Row, below: &[Row]) -> bool {
+    let own = years(row).unwrap_or_default();
+    let steps_by = |step: i32| own.windows(2).all(|pair| (pair[1] - pair[0]).abs() == step);
+    own.len() >= 2
+        && [1, 5, 10].into_iter().any(steps_by)
+        && 2 * below.iter().filter(|row| years(row).is_some()).count() < below.len()
 }
 
 /// Which columns hold values in most rows.
@@ -162,6 +188,14 @@ fn names_in_comment(comment: &Record, sample: &Sample) -> Option<Vec<String>> {
     if first.is_empty() && sample.delimiter == Delimiter::Spaces {
         names.remove(0);
     }
-    let plain = names.iter().all(|name| !is_value(name) && !name.contains(' '));
-    (plain && names.len() == sample.width).then(|| names.into_iter().map(str::to_owned).collect())
+    let names: Vec<String> = names.into_iter().map(str::to_owned).collect();
+    let is_prose = names.iter().any(|name| name.contains(' ')) && !is_surely_header(&names);
+    let fits = names.len() == sample.width && !names.iter().any(|name| is_value(name));
+    (fits && !is_prose).then_some(names)
+}
+
+/// Whether the words of a comment name two coordinates, or start with a column that is headed `#`.
+fn is_surely_header(names: &[String]) -> bool {
+    names.iter().filter(|name| layout::is_coordinate_name(name)).count() >= 2
+        || matches!(names, [first, second, ..] if first.is_empty() && !second.is_empty())
 }

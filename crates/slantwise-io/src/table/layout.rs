@@ -51,7 +51,7 @@ pub enum Layout<'a> {
     /// d + 1 vertices of d coordinates: `x1,y1,x2,y2,x3,y3`, or triangles in the geometry. The
     /// dimension is found from the columns unless it is given.
     Simplices(Option<usize>),
-    /// `a1,..,ad,b`, for `a.x <= b`.
+    /// `a1,..,ad,b`, for `a.x <= b`. The numbers may also start at `a0`.
     Halfspaces,
 }
 
@@ -82,7 +82,7 @@ impl Table {
             }
             Layout::Points(hints) => self.points(hints, &derived)?,
             Layout::PointsLike(names) => self.points_like(names, &derived),
-            Layout::Segments => match self.all_of(vertex_names(2, 2)) {
+            Layout::Segments => match self.vertices(2, 2) {
                 Some(named) => named,
                 None if self.has_geometry() => self.derive(Part::Edge),
                 None => self.numeric(),
@@ -100,17 +100,16 @@ impl Table {
                 // A segment's `x1,y1,x2,y2` must not pass for an interval with two columns to spare.
                 let spare =
                     |d: usize| d < AXES.len() && self.all_of([format!("{}1", AXES[d])]).is_some();
-                match dimensions
-                    .find_map(|d| self.all_of(vertex_names(d + 1, d)).filter(|_| !spare(d)))
-                {
+                match dimensions.find_map(|d| self.vertices(d + 1, d).filter(|_| !spare(d))) {
                     Some(named) => named,
                     None if self.has_geometry() => self.derive(Part::Triangle),
                     None => self.numeric(),
                 }
             }
             Layout::Halfspaces => {
+                let first = usize::from(self.named("a0").is_none());
                 let normal: Vec<usize> =
-                    (1..).map_while(|axis| self.named(&format!("a{axis}"))).collect();
+                    (first..).map_while(|axis| self.named(&format!("a{axis}"))).collect();
                 match self.named("b") {
                     Some(offset) if !normal.is_empty() => [normal, vec![offset]].concat(),
                     _ => self.numeric(),
@@ -252,6 +251,13 @@ impl Table {
 
     fn all_of(&self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Option<Vec<usize>> {
         names.into_iter().map(|name| self.named(name.as_ref())).collect()
+    }
+
+    /// The columns `x1,y1,x2,..` of so many vertices, unless the table has more of them.
+    fn vertices(&self, count: usize, dimension: usize) -> Option<Vec<usize>> {
+        let has_more =
+            [0, count + 1].iter().any(|other| self.named(&format!("x{other}")).is_some());
+        self.all_of(vertex_names(count, dimension)).filter(|_| !has_more)
     }
 
     fn usual_set(&self) -> Option<Vec<usize>> {

@@ -303,7 +303,7 @@ fn weights_stay_exact_integers_until_a_fraction_comes() {
 fn a_record_may_start_with_a_hash() {
     let (watching, warnings) = watched();
     assert_eq!(points_with("id,x\n#1,5\n# 2,6\n#3,7\n", &watching).unwrap(), [5.0, 7.0]);
-    assert_says(warnings(), &["line 2", "`#`"]);
+    assert_says(warnings(), &["line 2", "`#`", "line 3", "skipped as comments"]);
     assert_eq!(
         points_with("id,x\n#1,5\nb,6\n", &options(|o| o.comments = Some(true))).unwrap(),
         [6.0]
@@ -316,4 +316,48 @@ fn one_column_may_have_decimal_commas() {
         points_with("x\n1,5\n2,25\n", &options(|o| o.decimal = Some(Decimal::Comma))).unwrap(),
         [1.5, 2.25]
     );
+}
+
+#[test]
+fn a_header_may_start_with_a_hash() {
+    for text in [
+        "#,name,lon,lat\n1,A,10,45\n",
+        "#,Place name,lat,lon\n1,A,45,10\n",
+        "#,price,size\n1,10,45\n",
+        "# id x y\n1 10 45\n",
+        "# lat lon\n45 10\n",
+        "# y,x\n45,10\n",
+        // Only a comment.
+        "# columns: x, y\n10,45\n",
+    ] {
+        assert_eq!(points(text).unwrap(), [10.0, 45.0], "{text}");
+    }
+    let told = options(|options| options.header = Some(true));
+    assert_eq!(
+        points_with("# east north\n10 45\n11 46\n", &told).unwrap(),
+        [10.0, 45.0, 11.0, 46.0]
+    );
+    assert_eq!(points_with("# census data\n2020 2021\n11 46\n", &told).unwrap(), [11.0, 46.0]);
+}
+
+#[test]
+fn a_header_of_years_is_not_taken_for_a_record() {
+    for text in ["country,2020,2021\nA,1,2\n", "2010,2000\n1,2\n"] {
+        assert_says(points(text).unwrap_err(), &["line 1", "years"]);
+        let told = options(|options| options.header = Some(true));
+        assert_eq!(points_with(text, &told).unwrap(), [1.0, 2.0]);
+    }
+    assert_eq!(points("2020,2021\n1990,1994\n").unwrap(), [2020.0, 2021.0, 1990.0, 1994.0]);
+    assert_eq!(points("1900,2034\n1,2\n").unwrap(), [1900.0, 2034.0, 1.0, 2.0]);
+}
+
+#[test]
+fn numbered_columns_are_not_left_out() {
+    let numbers = |text, layout| read(text, layout, &ReadOptions::default());
+    let halfspaces = numbers("b,a0,a1\n3,1,2\n", Layout::Halfspaces).unwrap();
+    assert_eq!(halfspaces.coordinates(), [1.0, 2.0, 3.0]);
+    for layout in [Layout::Simplices(None), Layout::Simplices(Some(2)), Layout::Segments] {
+        let refusal = numbers("x1,y1,x2,y2,x3,y3,x4,y4\n0,0,1,0,1,1,0,1\n", layout).unwrap_err();
+        assert_says(refusal, &["found 8"]);
+    }
 }
