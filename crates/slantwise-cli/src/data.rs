@@ -32,6 +32,8 @@ pub(crate) struct Points {
     pub(crate) records: Chunk,
     /// The names of the coordinates.
     pub(crate) names: Vec<String>,
+    /// How many of them are the point's place. The rest only serve an expression.
+    pub(crate) drawn: usize,
     /// The columns of [`Chunk::fields`].
     pub(crate) selected: Vec<Column>,
     /// For each query, the axis of each name in its expression.
@@ -53,12 +55,23 @@ impl Points {
         let mut hints = PointHints::default();
         (hints.mentioned, hints.weight, hints.planar) =
             (&mentioned, needs.weight, needs.planar || queries.is_planar());
-        let coordinates = table.choose(Layout::Points(hints), &input.columns).map_err(|error| {
-            // If an expression names an unknown column, point at the name.
-            let in_range =
-                input.columns.is_empty().then(|| bind(queries, &mut |name| table.find(name)).err());
-            in_range.flatten().unwrap_or(error.into())
-        })?;
+        let is_drawn = needs.coordinates && input.columns.is_empty() && !hints.planar;
+        let (drawn, coordinates) =
+            match is_drawn.then(|| place_first(&mut table, &mentioned)).flatten() {
+                Some(found) => found,
+                None => {
+                    let chosen =
+                        table.choose(Layout::Points(hints), &input.columns).map_err(|error| {
+                            // If an expression names an unknown column, point at the name.
+                            let in_range = input
+                                .columns
+                                .is_empty()
+                                .then(|| bind(queries, &mut |name| table.find(name)).err());
+                            in_range.flatten().unwrap_or(error.into())
+                        })?;
+                    (chosen.len(), chosen)
+                }
+            };
         dimension::check(coordinates.len())?;
         let names: Vec<String> =
             coordinates.iter().map(|&column| table.columns()[column].name().to_owned()).collect();
@@ -70,13 +83,14 @@ impl Points {
         let selected =
             selection.fields.iter().map(|&column| table.columns()[column].clone()).collect();
         let records = table.numbers(selection).read_all()?;
-        Ok(Self { records, names, selected, axes, read_time: start.elapsed(), file: None })
+        Ok(Self { records, names, drawn, selected, axes, read_time: start.elapsed(), file: None })
     }
 
     /// Records that no range or selection goes with.
     pub(crate) fn of(records: Chunk, names: Vec<String>) -> Self {
         Self {
             records,
+            drawn: names.len(),
             names,
             selected: Vec::new(),
             axes: Vec::new(),
@@ -104,6 +118,21 @@ impl Points {
         assert_eq!(D, self.dimension());
         self.records.coordinates().as_chunks().0
     }
+}
+
+/// If the table would have two or three coordinates without the expressions: their number, and
+/// these columns followed by the others that the expressions name.
+fn place_first(table: &mut Table, mentioned: &[String]) -> Option<(usize, Vec<usize>)> {
+    let place = table.choose(Layout::Points(PointHints::default()), &[]).ok();
+    let mut columns = place.filter(|place| matches!(place.len(), 2 | 3))?;
+    let drawn = columns.len();
+    for name in mentioned {
+        let column = table.find(name).ok()?;
+        if !columns.contains(&column) {
+            columns.push(column);
+        }
+    }
+    Some((drawn, columns))
 }
 
 /// [`bind`], where each name must be that of one of the table's coordinates.

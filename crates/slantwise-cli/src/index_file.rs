@@ -136,7 +136,15 @@ pub(crate) fn read(path: &Path, input: &InputOptions, needs: Needs<'_>) -> Resul
     };
     let selected = fields.iter().map(|&column| table.columns()[column].clone()).collect();
     let file = Some(DataFile { path: path.to_owned(), index: index.into(), is_searched, rows });
-    Ok(Points { records, names, selected, axes, read_time: start.elapsed(), file })
+    Ok(Points {
+        records,
+        drawn: names.len(),
+        names,
+        selected,
+        axes,
+        read_time: start.elapsed(),
+        file,
+    })
 }
 
 /// The records with these columns, of which the one after the file's axes is the weight; and their rows.

@@ -30,11 +30,23 @@ enum FormatName {
     Geojson,
 }
 
+/// Endings that promise a format which results do not come in.
+const FOREIGN: [&str; 16] = [
+    "arrow", "bz2", "feather", "gpkg", "gz", "jsonl", "ndjson", "npy", "parquet", "shp", "svg",
+    "tsv", "xls", "xlsx", "zip", "zst",
+];
+
 impl OutputOptions {
     /// Checks the inputs and the output before any work is done. Nothing is written yet.
     pub(crate) fn prepare(&self, inputs: &[&Path]) -> Result<Output> {
-        let by_extension =
-            || FormatName::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
+        let extension = extension.unwrap_or_default().to_lowercase();
+        if self.format.is_none() && FOREIGN.contains(&&*extension) {
+            return Err(Failure::usage(format_args!(
+                "cannot write a .{extension} file; results are CSV, JSON or GeoJSON\nhint: --format picks one, whatever the file's name"
+            )));
+        }
+        let by_extension = || FormatName::from_str(&extension, true).ok();
         let format = match self.format.or_else(by_extension) {
             None | Some(FormatName::Csv) => Format::Csv,
             Some(FormatName::Json) => Format::Json,

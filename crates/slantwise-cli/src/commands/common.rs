@@ -29,9 +29,19 @@ impl Common {
         Ok(output)
     }
 
-    /// The records of a table of queries, and what messages call it.
-    pub(super) fn read_queries(&self, path: &Path, layout: Layout<'_>) -> Result<(Chunk, String)> {
+    /// The records of a table of queries, and what messages call it. Its columns are those with the
+    /// `preferred` names if it has them all, and otherwise those of the layout.
+    pub(super) fn read_queries(
+        &self,
+        path: &Path,
+        layout: Layout<'_>,
+        preferred: &[String],
+    ) -> Result<(Chunk, String)> {
         let mut table = Table::new(self.input.open_queries(path)?)?;
+        let has =
+            |name: &String| table.columns().iter().any(|own| own.name().eq_ignore_ascii_case(name));
+        let is_named = !preferred.is_empty() && preferred.iter().all(has);
+        let layout = if is_named { Layout::PointsLike(preferred) } else { layout };
         let (columns, name) = (table.choose(layout, &[])?, table.name().to_owned());
         Ok((table.numbers(Selection::new(columns)).read_all()?, name))
     }

@@ -106,7 +106,7 @@ impl Sum {
 impl Report {
     pub(crate) fn run(self) -> Result<()> {
         let mut job = self.question.start(None, Some(&self.select))?;
-        let Points { records, selected, .. } = &job.points;
+        let Points { records, selected, drawn, .. } = &job.points;
         let mut header = job.header("row");
         header.extend(selected.iter().map(|column| column.name()));
         let mut rows = job.output.table(&header)?;
@@ -122,10 +122,8 @@ impl Report {
                 cells.truncate(leading);
                 cells.push(records.row(index).into());
                 let fields = records.fields(index).zip(selected);
-                cells.extend(fields.map(|(text, column)| {
-                    if column.is_numeric() { Cell::Numeral(text) } else { Cell::Text(text) }
-                }));
-                rows.push(&cells, Figure::Point(records.record(index)))?;
+                cells.extend(fields.map(|(text, column)| column.cell(text)));
+                rows.push(&cells, Figure::Point(&records.record(index)[..*drawn]))?;
             }
             Ok(())
         };
@@ -173,7 +171,7 @@ impl Question {
         let points = Points::read(&self.data, &self.input, needs)?;
         match select {
             Some(_) => output.check_geometry(
-                matches!(points.dimension(), 2 | 3),
+                matches!(points.drawn, 2 | 3),
                 "a point needs 2 or 3 coordinates",
             )?,
             None => output.check_geometry(

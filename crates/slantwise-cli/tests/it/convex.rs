@@ -61,3 +61,13 @@ fn a_ray_must_start_inside() {
     folder.refuses(1, &format!("{shoot} outside.csv"), &["outside.csv", "line 3", "row 2"]);
     folder.refuses(1, &format!("{shoot} triangle.csv"), &["4 columns"]);
 }
+
+#[test]
+fn polytope_queries_go_by_the_names_of_the_variables() {
+    let folder = Folder::with(&[
+        ("h.csv", "bread,milk,limit\n1,0,1\n0,1,5\n"),
+        ("q.csv", "milk,bread\n3,0\n"),
+    ]);
+    assert_eq!(folder.run("polytope contains h.csv --queries q.csv"), "query,contains\n0,true\n");
+    assert!(folder.run("polytope maximize h.csv --queries q.csv").contains("0,optimal,15,"));
+}

@@ -112,3 +112,12 @@ fn mistakes_are_refused() {
     fs::write(folder.path("i"), &bytes).unwrap();
     folder.refuses(1, "count i --where 'x < 1'", &["version 7"]);
 }
+
+#[test]
+fn a_file_without_a_header_is_inserted_as_it_was_built() {
+    let folder = Folder::with(&[("f", "1,2,3\n4,5,6\n")]);
+    folder.run("build f --weight 1 -o a.slw");
+    folder.run("insert a.slw f");
+    assert_eq!(folder.run("sum a.slw --weight x --where 'y = 5 and z = 6'"), "query,sum\n0,8\n");
+    folder.refuses(1, "count f --queries a.slw", &["a.slw", "an index file"]);
+}

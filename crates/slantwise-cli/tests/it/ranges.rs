@@ -154,3 +154,43 @@ fn stats_show_that_a_tree_is_cheaper_than_a_scan() {
     assert!(4 * tree["leaves_crossed_max"].as_u64().unwrap() < tree["leaves"].as_u64().unwrap());
     assert_eq!(scan["leaves_crossed_max"], scan["leaves"]);
 }
+
+#[test]
+fn a_reported_point_keeps_its_place_whatever_the_expression_names() {
+    let point = r#"{"type":"Feature","properties":{"pop":3,"area":7},"geometry":{"type":"Point","coordinates":[10,45]}}"#;
+    let folder =
+        Folder::with(&[("t.csv", "pop,lat,lon,area\n3,45,10,7\n9,0,0,1\n"), ("p.json", point)]);
+    for data in ["t.csv", "p.json"] {
+        for range in ["pop<area", "'lat>1 and pop<5'", "pop<5"] {
+            let text = folder.run(&format!("report {data} --where {range} --format geojson"));
+            let features = &serde_json::from_str::<Value>(&text).unwrap()["features"];
+            assert_eq!(features.as_array().unwrap().len(), 1);
+            assert_eq!(
+                features[0]["geometry"]["coordinates"],
+                json!([10.0, 45.0]),
+                "{data} {range}"
+            );
+        }
+    }
+}
+
+#[test]
+fn json_has_the_numbers_of_a_file_with_decimal_commas() {
+    let folder = Folder::with(&[("d.csv", "x;w;code\n1,5;1.234;007\n")]);
+    let line = "report d.csv --where x>0 --select *";
+    assert_eq!(
+        serde_json::from_str::<Value>(&folder.run(&format!("{line} --format json"))).unwrap(),
+        json!([{"query": 0, "row": 0, "x": 1.5, "w": 1234, "code": "007"}])
+    );
+    assert_eq!(folder.run(line), "query,row,x,w,code\n0,0,\"1,5\",1.234,007\n");
+}
+
+#[test]
+fn a_result_is_not_written_under_the_name_of_another_format() {
+    let folder = small();
+    for name in ["o.parquet", "o.TSV", "o.csv.gz"] {
+        folder.refuses(2, &format!("count d.csv --where x>0 -o {name}"), &["--format"]);
+        assert!(!folder.path(name).exists());
+        folder.run(&format!("count d.csv --where x>0 -o {name} --format csv"));
+    }
+}

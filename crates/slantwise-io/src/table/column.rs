@@ -2,7 +2,7 @@
 
 use crate::error::excerpt;
 use crate::number::{self, Reading};
-use crate::{Decimal, Error, Remedy, Result, format_number};
+use crate::{Cell, Decimal, Error, Remedy, Result, format_number};
 
 /// A column of a [`Table`](crate::Table).
 #[derive(Clone, Debug)]
@@ -36,6 +36,11 @@ impl Column {
     /// Whether at least half of the values in the first records are numbers.
     pub fn is_numeric(&self) -> bool {
         self.numeric
+    }
+
+    /// One of its fields as a value of a result.
+    pub fn cell<'a>(&self, field: &'a str) -> Cell<'a> {
+        if self.numeric { Cell::Numeral(field, self.mark) } else { Cell::Text(field) }
     }
 
     /// The warning that is due if this column, at position `at`, is read as numbers.

@@ -3,7 +3,7 @@
 mod points;
 mod polytope;
 
-use std::cell::RefCell;
+use std::sync::{Mutex, PoisonError};
 
 pub(crate) use points::{Extremes, Nearest};
 pub(crate) use polytope::Polytope;
@@ -15,8 +15,8 @@ use crate::stats::{Stats, timed};
 
 impl Common {
     /// Builds a tree as the options say, and adds it to the statistics.
-    fn tree<const D: usize>(&self, points: &[[f64; D]], stats: &RefCell<Stats>) -> Result<Tree<D>> {
-        let stats = &mut *stats.borrow_mut();
+    fn tree<const D: usize>(&self, points: &[[f64; D]], stats: &Mutex<Stats>) -> Result<Tree<D>> {
+        let stats = &mut *stats.lock().unwrap_or_else(PoisonError::into_inner);
         let index = timed(&mut stats.build_time, || self.index.builder().build(points))?;
         (stats.method, stats.simd) = (index.method().name(), index.instructions().name());
         stats.leaves += index.leaf_count();

@@ -1,7 +1,7 @@
 //! `nearest` and `extremes`.
 
-use std::cell::RefCell;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use clap::Args;
@@ -69,9 +69,8 @@ fn start_table(output: &Output, leading: &[&str], points: &Points) -> Result<Row
 }
 
 fn push_point(rows: &mut Rows, leading: &[Cell<'_>], points: &Points, at: usize) -> Result<()> {
-    let fields = points.records.fields(at).zip(&points.selected).map(|(text, column)| {
-        if column.is_numeric() { Cell::Numeral(text) } else { Cell::Text(text) }
-    });
+    let fields =
+        points.records.fields(at).zip(&points.selected).map(|(text, column)| column.cell(text));
     let cells: Vec<_> = leading.iter().copied().chain(fields).collect();
     rows.push(&cells, Figure::Point(points.records.record(at)))
 }
@@ -113,7 +112,7 @@ impl Nearest {
         let common = &listing.common;
         let output = common.start(&[queries])?;
         let points = listing.read(&output, common.index.suits_files())?;
-        let (queries, _) = common.read_queries(queries, Layout::PointsLike(&points.names))?;
+        let (queries, _) = common.read_queries(queries, Layout::PointsLike(&points.names), &[])?;
         let (index, mut stats) = with_dimension!(points.dimension(), D => {
             if let Some(file) = points.searched_file() {
                 let file = Searched::<D>::new(&points, file, &common.index)?;
@@ -153,7 +152,7 @@ impl Extremes {
         let common = &self.listing.common;
         let output = common.start(&[])?;
         let points = self.listing.read(&output, false)?;
-        let (stats, mut time) = (RefCell::new(Stats::default()), Duration::ZERO);
+        let (stats, mut time) = (Mutex::new(Stats::default()), Duration::ZERO);
         let progress = Progress::start("finding the extreme points", None);
         let vertices = timed(&mut time, || {
             with_dimension!(points.dimension(), D => {
@@ -168,7 +167,7 @@ impl Extremes {
         }
         rows.finish()?;
         if common.index.stats {
-            let mut stats = stats.into_inner();
+            let mut stats = stats.into_inner().unwrap_or_else(PoisonError::into_inner);
             (stats.dimension, stats.points) = (points.dimension(), points.records.len());
             (stats.read_time, stats.query_time) =
                 (points.read_time, time.saturating_sub(stats.build_time));

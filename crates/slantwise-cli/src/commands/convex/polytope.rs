@@ -1,7 +1,7 @@
 //! `polytope contains`, `shoot` and `maximize`.
 
-use std::cell::RefCell;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use clap::{Args, Subcommand};
@@ -88,7 +88,7 @@ impl<const D: usize> Answers for PolytopeIndex<D> {
 fn index<const D: usize>(
     halfspaces: &Chunk,
     common: &Common,
-    stats: &RefCell<Stats>,
+    stats: &Mutex<Stats>,
 ) -> Result<Box<dyn Answers>> {
     let rows = halfspaces.coordinates().chunks_exact(D + 1);
     let rows: Vec<([f64; D], f64)> = rows.map(|row| (array(row), row[D])).collect();
@@ -110,6 +110,10 @@ impl Polytope {
         let columns = table.choose(Layout::Halfspaces, &common.input.columns)?;
         let dimension = columns.len() - 1;
         dimension::check(dimension)?;
+        // A ray has two columns for each variable, so the variables' names cannot pick them.
+        let named = if matches!(verb, Verb::Shoot(_)) { &[] } else { &columns[..dimension] };
+        let variables: Vec<_> =
+            named.iter().map(|&at| table.columns()[at].name().to_owned()).collect();
         let halfspaces = table.numbers(Selection::new(columns)).read_all()?;
         let read_time = start.elapsed();
         let axes: Vec<String> = (1..=dimension).map(|axis| format!("x{axis}")).collect();
@@ -121,9 +125,9 @@ impl Polytope {
         if matches!(verb, Verb::Maximize(_)) {
             header.extend(axes.iter().map(String::as_str));
         }
-        let (queries, name) = common.read_queries(queries, layout)?;
+        let (queries, name) = common.read_queries(queries, layout, &variables)?;
 
-        let (stats, mut build_time) = (RefCell::new(Stats::default()), Duration::ZERO);
+        let (stats, mut build_time) = (Mutex::new(Stats::default()), Duration::ZERO);
         let progress = Progress::start("building the index", None);
         let index = timed(
             &mut build_time,
@@ -131,8 +135,14 @@ impl Polytope {
         )?;
         drop(progress);
         let (points, index_bytes) = (halfspaces.len(), index.size());
-        let mut stats =
-            Stats { dimension, points, index_bytes, read_time, build_time, ..stats.into_inner() };
+        let mut stats = Stats {
+            dimension,
+            points,
+            index_bytes,
+            read_time,
+            build_time,
+            ..stats.into_inner().unwrap_or_else(PoisonError::into_inner)
+        };
 
         let answer = |query| {
             let answer = index.answer(verb, queries.record(query), &halfspaces);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use slantwise::{FileError, FileSummary, FileWriter};
-use slantwise_io::{Layout, Selection, Table};
+use slantwise_io::{Layout, PointHints, Selection, Table};
 
 use super::{counted, feed, names_of};
 use crate::dimension::with_dimension;
@@ -48,9 +48,16 @@ impl Insert {
             return Err(FileError::NoWeights.into());
         }
         let (names, mut table) = (index_file::names(&summary), self.input.open_data(&self.data)?);
-        let mut selection =
-            Selection::new(table.choose(Layout::PointsLike(&names), &self.input.columns)?);
-        let weight = self.weight.as_ref().or(summary.weight.as_ref());
+        let weight = self.weight.as_deref().or(summary.weight.as_deref());
+        let columns = &self.input.columns;
+        let chosen = table.choose(Layout::PointsLike(&names), columns).or_else(|error| {
+            // Among numeric columns without the index's names, the weight is one too many.
+            let mut hints = PointHints::default();
+            hints.weight = weight;
+            let others = table.choose(Layout::Points(hints), columns).ok();
+            others.filter(|others| weight.is_some() && others.len() == names.len()).ok_or(error)
+        });
+        let mut selection = Selection::new(chosen?);
         selection.weight = weight.map(|name| table.find(name)).transpose()?;
         if self.input.columns.is_empty() {
             check_names(&table, &selection.coordinates, &names)?;

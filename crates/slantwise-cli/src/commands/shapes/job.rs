@@ -85,7 +85,7 @@ impl Question {
             Result::Ok(table.numbers(Selection::new(columns)).read_all()?)
         })?;
         let (queries, queries_name) =
-            common.read_queries(&self.queries, queries(shapes.width())?)?;
+            common.read_queries(&self.queries, queries(shapes.width())?, &[])?;
         (stats.points, stats.dimension) = (shapes.len(), shapes.width().isqrt());
         let prints_stats = common.index.stats;
         Ok(Job { shapes, queries, queries_name, output, builder, stats, prints_stats })
