@@ -66,7 +66,8 @@ fn command(program: &Path, folder: &Path, target: &str, seconds: u32) -> Result<
     let flags = std::env::var("RUSTFLAGS").unwrap_or_default();
     command.env("RUSTFLAGS", format!("-Cdebug-assertions=off -Coverflow-checks=on {flags}"));
     command.args(seeds.filter(|path| root().join(path).is_dir()));
-    command.args(["--", "-timeout=60", "-len_control=20", "-print_final_stats=1"]);
+    // Left to itself, libFuzzer would keep a slow target to inputs of four bytes for many minutes.
+    command.args(["--", "-timeout=60", "-len_control=0", "-print_final_stats=1"]);
     command.arg(format!("-max_total_time={seconds}"));
     Ok(command)
 }
