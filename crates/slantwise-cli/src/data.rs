@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use slantwise_io::{Cause, Chunk, Column, Layout, PointHints, Queries, Selection, Shape, Table};
+use slantwise_io::{
+    Cause, Cell, Chunk, Column, Figure, Layout, PointHints, Queries, Selection, Shape, Table,
+};
 
 use crate::dimension;
 use crate::failure::{Failure, Result};
@@ -102,6 +104,22 @@ impl Points {
     /// The index file that queries go to, if they go to one.
     pub(crate) fn searched_file(&self) -> Option<&DataFile> {
         self.file.as_ref().filter(|file| file.is_searched)
+    }
+
+    /// The row of the point at a position. Without records, as for a file that is only searched,
+    /// the two are the same.
+    pub(crate) fn row(&self, at: usize) -> u64 {
+        if self.records.is_empty() { at as u64 } else { self.records.row(at) }
+    }
+
+    /// Appends the selected fields of a point to `cells`, and returns its place if that was read.
+    pub(crate) fn describe<'a>(&'a self, at: usize, cells: &mut Vec<Cell<'a>>) -> Figure<'a> {
+        if self.records.is_empty() {
+            return Figure::None;
+        }
+        let fields = self.records.fields(at).zip(&self.selected);
+        cells.extend(fields.map(|(text, column)| column.cell(text)));
+        Figure::Point(&self.records.record(at)[..self.drawn])
     }
 
     pub(crate) fn dimension(&self) -> usize {

@@ -106,9 +106,9 @@ impl Sum {
 impl Report {
     pub(crate) fn run(self) -> Result<()> {
         let mut job = self.question.start(None, Some(&self.select))?;
-        let Points { records, selected, drawn, .. } = &job.points;
+        let points = &job.points;
         let mut header = job.header("row");
-        header.extend(selected.iter().map(|column| column.name()));
+        header.extend(points.selected.iter().map(|column| column.name()));
         let mut rows = job.output.table(&header)?;
         let find = |query| {
             let mut found = job.engine.report(query)?;
@@ -120,10 +120,9 @@ impl Report {
             let leading = cells.len();
             for index in found {
                 cells.truncate(leading);
-                cells.push(records.row(index).into());
-                let fields = records.fields(index).zip(selected);
-                cells.extend(fields.map(|(text, column)| column.cell(text)));
-                rows.push(&cells, Figure::Point(&records.record(index)[..*drawn]))?;
+                cells.push(points.row(index).into());
+                let figure = points.describe(index, &mut cells);
+                rows.push(&cells, figure)?;
             }
             Ok(())
         };

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::Args;
 use slantwise::PointIndex;
-use slantwise_io::{Cell, Figure, Format, Layout};
+use slantwise_io::{Cell, Format, Layout};
 
 use super::{Common, array};
 use crate::data::{Needs, Points};
@@ -69,10 +69,9 @@ fn start_table(output: &Output, leading: &[&str], points: &Points) -> Result<Row
 }
 
 fn push_point(rows: &mut Rows, leading: &[Cell<'_>], points: &Points, at: usize) -> Result<()> {
-    let fields =
-        points.records.fields(at).zip(&points.selected).map(|(text, column)| column.cell(text));
-    let cells: Vec<_> = leading.iter().copied().chain(fields).collect();
-    rows.push(&cells, Figure::Point(points.records.record(at)))
+    let mut cells = leading.to_vec();
+    let figure = points.describe(at, &mut cells);
+    rows.push(&cells, figure)
 }
 
 trait Neighbours: Sync {
@@ -127,8 +126,7 @@ impl Nearest {
         let mut rows = start_table(&output, &["query", "row", "distance"], &points)?;
         let mut write = |query: usize, found: Vec<(usize, f64)>| {
             found.into_iter().try_for_each(|(row, distance)| {
-                let leading =
-                    [queries.row(query).into(), points.records.row(row).into(), distance.into()];
+                let leading = [queries.row(query).into(), points.row(row).into(), distance.into()];
                 push_point(&mut rows, &leading, &points, row)
             })
         };
@@ -163,7 +161,7 @@ impl Extremes {
 
         let mut rows = start_table(&output, &["row"], &points)?;
         for at in vertices {
-            push_point(&mut rows, &[points.records.row(at).into()], &points, at)?;
+            push_point(&mut rows, &[points.row(at).into()], &points, at)?;
         }
         rows.finish()?;
         if common.index.stats {
