@@ -138,11 +138,15 @@ impl Points {
     }
 }
 
-/// If the table would have two or three coordinates without the expressions: their number, and
-/// these columns followed by the others that the expressions name.
+/// If a polygon would find two coordinates in the table, those are a point's place, with `z` if it is
+/// mentioned. Returns how many they are, and these columns followed by the other mentioned ones.
 fn place_first(table: &mut Table, mentioned: &[String]) -> Option<(usize, Vec<usize>)> {
-    let place = table.choose(Layout::Points(PointHints::default()), &[]).ok();
-    let mut columns = place.filter(|place| matches!(place.len(), 2 | 3))?;
+    let mut hints = PointHints::default();
+    hints.planar = true;
+    let mut columns = table.choose(Layout::Points(hints), &[]).ok()?;
+    let height = mentioned.iter().find(|name| name.eq_ignore_ascii_case("z"));
+    let height = height.and_then(|name| table.find(name).ok());
+    columns.extend(height.filter(|height| !columns.contains(height)));
     let drawn = columns.len();
     for name in mentioned {
         let column = table.find(name).ok()?;

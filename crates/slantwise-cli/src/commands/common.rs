@@ -8,6 +8,7 @@ use slantwise_io::{Chunk, Layout, Selection, Table};
 use crate::failure::Result;
 use crate::options::{IndexOptions, InputOptions};
 use crate::output::{Output, OutputOptions};
+use crate::progress::warn;
 
 #[derive(Args, Debug)]
 pub(super) struct Common {
@@ -43,6 +44,14 @@ impl Common {
         let is_named = !preferred.is_empty() && preferred.iter().all(has);
         let layout = if is_named { Layout::PointsLike(preferred) } else { layout };
         let (columns, name) = (table.choose(layout, &[])?, table.name().to_owned());
+        if !is_named && matches!(layout, Layout::PointsLike(names) if names == preferred) {
+            let own: Vec<&str> = columns.iter().map(|&at| table.columns()[at].name()).collect();
+            warn(&format!(
+                "{name}: reading {} as the data's {}",
+                own.join(", "),
+                preferred.join(", ")
+            ));
+        }
         Ok((table.numbers(Selection::new(columns)).read_all()?, name))
     }
 }

@@ -71,3 +71,19 @@ fn polytope_queries_go_by_the_names_of_the_variables() {
     assert_eq!(folder.run("polytope contains h.csv --queries q.csv"), "query,contains\n0,true\n");
     assert!(folder.run("polytope maximize h.csv --queries q.csv").contains("0,optimal,15,"));
 }
+
+#[test]
+fn a_ray_goes_by_the_names_of_the_variables() {
+    let folder =
+        Folder::with(&[("h.csv", "y,x,limit\n1,0,1\n0,1,5\n"), ("r.csv", "x,y,dx,dy\n0,0,1,0\n")]);
+    assert_eq!(folder.run("polytope shoot h.csv --queries r.csv"), "query,row,t\n0,1,5\n");
+}
+
+#[test]
+fn nearest_says_how_it_reads_columns_of_other_names() {
+    let folder =
+        Folder::with(&[("p.csv", "lat,lon\n45,10\n"), ("q.csv", "stop_lat,stop_lon\n45,10\n")]);
+    let (_, warning) = folder.ends(0, "nearest p.csv --queries q.csv");
+    assert!(warning.contains("reading stop_lat, stop_lon as the data's lon, lat"), "{warning}");
+    assert_eq!(folder.ends(0, "nearest p.csv --queries p.csv").1, "");
+}

@@ -175,12 +175,12 @@ fn a_reported_point_keeps_its_place_whatever_the_expression_names() {
 }
 
 #[test]
-fn json_has_the_numbers_of_a_file_with_decimal_commas() {
+fn json_has_no_wrong_number_from_a_file_with_decimal_commas() {
     let folder = Folder::with(&[("d.csv", "x;w;code\n1,5;1.234;007\n")]);
     let line = "report d.csv --where x>0 --select *";
     assert_eq!(
         serde_json::from_str::<Value>(&folder.run(&format!("{line} --format json"))).unwrap(),
-        json!([{"query": 0, "row": 0, "x": 1.5, "w": 1234, "code": "007"}])
+        json!([{"query": 0, "row": 0, "x": "1,5", "w": "1.234", "code": "007"}])
     );
     assert_eq!(folder.run(line), "query,row,x,w,code\n0,0,\"1,5\",1.234,007\n");
 }
@@ -192,5 +192,23 @@ fn a_result_is_not_written_under_the_name_of_another_format() {
         folder.refuses(2, &format!("count d.csv --where x>0 -o {name}"), &["--format"]);
         assert!(!folder.path(name).exists());
         folder.run(&format!("count d.csv --where x>0 -o {name} --format csv"));
+    }
+}
+
+#[test]
+fn a_drawn_point_takes_no_column_by_chance() {
+    let folder = Folder::with(&[
+        ("id.csv", "id,east,north\n1,5,6\n"),
+        ("z.csv", "x,y,z\n5,6,\n"),
+        ("3.csv", "z,y,x\n7,6,5\n"),
+    ]);
+    for (question, place) in [
+        ("id.csv --where east<north", json!([5.0, 6.0])),
+        ("z.csv --where x<y", json!([5.0, 6.0])),
+        ("3.csv --where z>0", json!([5.0, 6.0, 7.0])),
+    ] {
+        let text = folder.run(&format!("report {question} --format geojson"));
+        let features = &serde_json::from_str::<Value>(&text).unwrap()["features"];
+        assert_eq!(features[0]["geometry"]["coordinates"], place, "{question}");
     }
 }

@@ -6,8 +6,8 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 pub use self::file::{Destination, refuse_overwriting};
-use crate::number::{self, Reading};
-use crate::{Decimal, format_number};
+use crate::format_number;
+use crate::number::Reading;
 
 /// The format of a result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,9 +36,8 @@ pub enum Cell<'a> {
     Float(f64),
     /// Text, which stays text whatever it looks like.
     Text(&'a str),
-    /// A field of a numeric column as it was typed, and the column's decimal mark if that is known.
-    /// JSON has it as a number, unless it is none or has a form such as `007`.
-    Numeral(&'a str, Option<Decimal>),
+    /// A field of a numeric column as it was typed. JSON has it as a number if JSON spells it so.
+    Numeral(&'a str),
 }
 
 impl From<u64> for Cell<'_> {
@@ -203,7 +202,7 @@ fn csv_text<'a>(
         Cell::Bool(value) => if value { "true" } else { "false" }.into(),
         Cell::Integer(value) => digits.format(value).into(),
         Cell::Float(value) => format_number(value).into(),
-        Cell::Text(text) | Cell::Numeral(text, _) => {
+        Cell::Text(text) | Cell::Numeral(text) => {
             let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r'])
                 && Reading::of(text) == Reading::Word;
             if guard_formulas && is_formula { format!("'{text}").into() } else { text.into() }
@@ -216,18 +215,15 @@ fn json_object(out: &mut dyn Write, keys: &[String], cells: &[Cell<'_>]) -> io::
     for (at, (key, cell)) in keys.iter().zip(cells).enumerate() {
         write!(out, "{}{key}:", if at == 0 { "" } else { "," })?;
         match *cell {
-            Cell::Empty | Cell::Numeral("", _) => out.write_all(b"null")?,
+            Cell::Empty | Cell::Numeral("") => out.write_all(b"null")?,
             Cell::Bool(value) => write!(out, "{value}")?,
             Cell::Integer(value) => write!(out, "{value}")?,
             Cell::Float(value) if value.is_finite() => write!(out, "{}", format_number(value))?,
             Cell::Float(value) => write!(out, "\"{value}\"")?,
-            Cell::Numeral(text, mut mark) => match number::parse(text, &mut mark) {
-                Ok((_, plain)) if plain.parse::<serde_json::Number>().is_ok() => {
-                    write!(out, "{plain}")?
-                }
-                _ => serde_json::to_writer(&mut *out, text)?,
-            },
-            Cell::Text(text) => serde_json::to_writer(&mut *out, text)?,
+            Cell::Numeral(text) if text.parse::<serde_json::Number>().is_ok() => {
+                write!(out, "{text}")?
+            }
+            Cell::Text(text) | Cell::Numeral(text) => serde_json::to_writer(&mut *out, text)?,
         }
     }
     out.write_all(b"}")

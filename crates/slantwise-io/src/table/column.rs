@@ -40,7 +40,9 @@ impl Column {
 
     /// One of its fields as a value of a result.
     pub fn cell<'a>(&self, field: &'a str) -> Cell<'a> {
-        if self.numeric { Cell::Numeral(field, self.mark) } else { Cell::Text(field) }
+        // Beside decimal commas `1.234` is over a thousand, which a JSON number would not say.
+        let misleads = self.mark == Some(Decimal::Comma) && field.contains('.');
+        if self.numeric && !misleads { Cell::Numeral(field) } else { Cell::Text(field) }
     }
 
     /// The warning that is due if this column, at position `at`, is read as numbers.

@@ -45,9 +45,8 @@ pub(super) fn find(sample: &Sample, header: Option<bool>) -> Result<Start> {
     let from_comment = commented.as_ref().is_some_and(|names| !is_surely_header(names));
     if header == Some(true) {
         // Taking a record for the header would lose it.
-        let is_record = shape.is_record(first) && (!from_comment || years(first).is_none());
-        return Ok(match commented.filter(|_| is_record) {
-            Some(names) => Start { names: Some(names), from_comment: false, first_row },
+        return Ok(match commented.filter(|_| !from_comment && shape.is_record(first)) {
+            Some(names) => Start { names: Some(names), from_comment, first_row },
             None => named(first_row),
         });
     }
@@ -79,10 +78,14 @@ fn years(row: &Row) -> Option<Vec<i32>> {
 /// Whether a row is like `country,2020,2021`, above rows that mostly are not.
 fn may_be_header_of_years(row: &Row, below: &[Row]) -> bool {
     let own = years(row).unwrap_or_default();
-    let steps_by = |step: i32| own.windows(2).all(|pair| (pair[1] - pair[0]).abs() == step);
-    own.len() >= 2
-        && [1, 5, 10].into_iter().any(steps_by)
-        && 2 * below.iter().filter(|row| years(row).is_some()).count() < below.len()
+    let is_sorted = own.is_sorted_by(|a, b| a < b) || own.is_sorted_by(|a, b| a > b);
+    // Two numbers and nothing else are too often a point, unless they are a usual step apart.
+    let is_telling = match own[..] {
+        [] | [_] => false,
+        [a, b] if row.record.used_width() == 2 => [1, 5, 10].contains(&(a - b).abs()),
+        _ => is_sorted,
+    };
+    is_telling && 2 * below.iter().filter(|row| years(row).is_some()).count() < below.len()
 }
 
 /// Which columns hold values in most rows.
@@ -150,10 +153,16 @@ impl<'a> Shape<'a> {
             let title = self.sample.delimiter == Delimiter::Spaces && row.before_blank;
             row.values == 0.0 && filled(&row.record) >= 2 && self.has_word(row) && !title
         };
+        // R and pandas write a vector beside its unnamed index.
+        let names_series = |row: &Row| {
+            let is_pair = self.sample.width == 2 && row.record.spans.len() == 2;
+            is_pair && row.record.text(0).is_empty() && row.values == 0.0
+        };
         (rows.iter().position(|row| self.fits(row) && names_coordinate(row)))
             .or_else(|| rows.iter().position(|row| names_all(row) && !row.before_blank))
             .or_else(|| rows.iter().rposition(names_all))
             .or_else(|| rows.iter().rposition(names_some))
+            .or_else(|| rows.iter().rposition(names_series))
     }
 }
 
@@ -173,7 +182,8 @@ fn is_numbered_header(sample: &Sample, at: usize) -> Result<bool> {
     if !numbered || record.spans.len() < 2 || below.is_empty() {
         return Ok(false);
     }
-    if !indexed && below.iter().all(|row| row.record.texts().all(|field| field.contains('.'))) {
+    let is_float = |field: &str| field.is_empty() || field.contains(['.', 'e']);
+    if !indexed && below.iter().all(|row| row.record.texts().all(is_float)) {
         let message = "this line can be a record, or a header that numbers the columns";
         return Err(Error::ambiguous(message, Remedy::Header).on_line(record.line));
     }
@@ -189,7 +199,9 @@ fn names_in_comment(comment: &Record, sample: &Sample) -> Option<Vec<String>> {
         names.remove(0);
     }
     let names: Vec<String> = names.into_iter().map(str::to_owned).collect();
-    let is_prose = names.iter().any(|name| name.contains(' ')) && !is_surely_header(&names);
+    let joins = |word: &String| word.ends_with(':') || ["and", "vs", "versus"].contains(&&**word);
+    let is_prose = names.iter().any(joins)
+        || names.iter().any(|name| name.contains(' ')) && !is_surely_header(&names);
     let fits = names.len() == sample.width && !names.iter().any(|name| is_value(name));
     (fits && !is_prose).then_some(names)
 }

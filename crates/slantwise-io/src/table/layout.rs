@@ -1,5 +1,7 @@
 //! The rules that pick a table's coordinate columns.
 
+use std::ops::Range;
+
 use super::Table;
 use super::column::{self, Column};
 use super::parts::{Part, Parts};
@@ -35,7 +37,7 @@ pub struct PointHints<'a> {
 }
 
 /// What a record stands for. Each layout is read by the names given here, in any letter case, or
-/// failing that as the table's numeric columns in order.
+/// failing that as the table's numeric columns in order. Numbers in names may also start at 0.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Layout<'a> {
@@ -51,7 +53,7 @@ pub enum Layout<'a> {
     /// d + 1 vertices of d coordinates: `x1,y1,x2,y2,x3,y3`, or triangles in the geometry. The
     /// dimension is found from the columns unless it is given.
     Simplices(Option<usize>),
-    /// `a1,..,ad,b`, for `a.x <= b`. The numbers may also start at `a0`.
+    /// `a1,..,ad,b`, for `a.x <= b`.
     Halfspaces,
 }
 
@@ -162,7 +164,9 @@ impl Table {
 
     fn points_like(&self, names: &[String], derived: &[usize]) -> Vec<usize> {
         let by_header = self.opened.named && !self.is_geojson();
-        if let Some(named) = self.all_of(names).filter(|_| by_header) {
+        // Without a header, `x` is a position, but any other name comes from a comment.
+        let by_comment = !self.is_geojson() && names.iter().all(|name| axis_of(name).is_none());
+        if let Some(named) = self.all_of(names).filter(|_| by_header || by_comment) {
             return named;
         }
         let usual = self.usual_set().filter(|_| by_header).unwrap_or_else(|| derived.to_vec());
@@ -227,8 +231,8 @@ impl Table {
         let axes = if part == Part::Point && has_z { 3 } else { 2 };
         let names = match part {
             Part::Point => AXES[..axes].iter().map(|axis| axis.to_string()).collect(),
-            Part::Edge => vertex_names(2, 2),
-            Part::Triangle => vertex_names(3, 2),
+            Part::Edge => vertex_names(1..3, 2),
+            Part::Triangle => vertex_names(1..4, 2),
         };
         for (at, name) in names.into_iter().enumerate() {
             let taken = self.named(&name).is_some();
@@ -253,11 +257,11 @@ impl Table {
         names.into_iter().map(|name| self.named(name.as_ref())).collect()
     }
 
-    /// The columns `x1,y1,x2,..` of so many vertices, unless the table has more of them.
+    /// The columns `x1,y1,x2,..` or `x0,y0,x1,..` of so many vertices, unless the table has more.
     fn vertices(&self, count: usize, dimension: usize) -> Option<Vec<usize>> {
-        let has_more =
-            [0, count + 1].iter().any(|other| self.named(&format!("x{other}")).is_some());
-        self.all_of(vertex_names(count, dimension)).filter(|_| !has_more)
+        let first = usize::from(self.named("x0").is_none());
+        let has_more = self.named(&format!("x{}", first + count)).is_some();
+        self.all_of(vertex_names(first..first + count, dimension)).filter(|_| !has_more)
     }
 
     fn usual_set(&self) -> Option<Vec<usize>> {
@@ -279,8 +283,8 @@ impl Table {
     }
 }
 
-fn vertex_names(vertices: usize, dimension: usize) -> Vec<String> {
-    (1..=vertices)
+fn vertex_names(vertices: Range<usize>, dimension: usize) -> Vec<String> {
+    vertices
         .flat_map(|vertex| AXES[..dimension].iter().map(move |axis| format!("{axis}{vertex}")))
         .collect()
 }

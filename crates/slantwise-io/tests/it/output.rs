@@ -27,8 +27,8 @@ fn csv_quotes_text_and_guards_formulas_but_not_numbers() {
 fn json_keeps_text_as_text() {
     let cells = [
         Cell::Text("\"\\\n\u{1}"),
-        Cell::Numeral("007", None),
-        Cell::Numeral("1.5", None),
+        Cell::Numeral("007"),
+        Cell::Numeral("1.5"),
         Cell::Empty,
         Cell::Float(f64::INFINITY),
     ];

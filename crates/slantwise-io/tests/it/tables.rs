@@ -329,20 +329,32 @@ fn a_header_may_start_with_a_hash() {
         "# y,x\n45,10\n",
         // Only a comment.
         "# columns: x, y\n10,45\n",
+        "# y: x\n10 45\n",
     ] {
         assert_eq!(points(text).unwrap(), [10.0, 45.0], "{text}");
     }
     let told = options(|options| options.header = Some(true));
-    assert_eq!(
-        points_with("# east north\n10 45\n11 46\n", &told).unwrap(),
-        [10.0, 45.0, 11.0, 46.0]
-    );
-    assert_eq!(points_with("# census data\n2020 2021\n11 46\n", &told).unwrap(), [11.0, 46.0]);
+    assert_eq!(points("# x and y\n1 2 3\n").unwrap(), [1.0, 2.0, 3.0]);
+    assert_eq!(points_with("# x y\n10 45\n11 46\n", &told).unwrap(), [10.0, 45.0, 11.0, 46.0]);
+    assert_eq!(points_with("# Survey data\n400 500\n11 46\n", &told).unwrap(), [11.0, 46.0]);
+
+    let names = ["east".to_owned(), "north".to_owned()];
+    let queries =
+        read("# north east\n45 10\n", Layout::PointsLike(&names), &ReadOptions::default());
+    assert_eq!(queries.unwrap().coordinates(), [10.0, 45.0]);
+}
+
+#[test]
+fn what_pandas_and_r_write_above_unnamed_columns_is_no_point() {
+    for text in ["\"\",\"x\"\n\"1\",10.5\n\"2\",20.5\n", ",size\n0,10.5\n1,20.5\n"] {
+        assert_eq!(points(text).unwrap(), [10.5, 20.5], "{text}");
+    }
+    assert_says(points("0,1\n5.5,6.5\n7.5,1e-05\n").unwrap_err(), &["line 1", "header"]);
 }
 
 #[test]
 fn a_header_of_years_is_not_taken_for_a_record() {
-    for text in ["country,2020,2021\nA,1,2\n", "2010,2000\n1,2\n"] {
+    for text in ["country,2020,2021\nA,1,2\n", "country,1990,2022\nA,1,2\n", "2010,2000\n1,2\n"] {
         assert_says(points(text).unwrap_err(), &["line 1", "years"]);
         let told = options(|options| options.header = Some(true));
         assert_eq!(points_with(text, &told).unwrap(), [1.0, 2.0]);
@@ -356,6 +368,8 @@ fn numbered_columns_are_not_left_out() {
     let numbers = |text, layout| read(text, layout, &ReadOptions::default());
     let halfspaces = numbers("b,a0,a1\n3,1,2\n", Layout::Halfspaces).unwrap();
     assert_eq!(halfspaces.coordinates(), [1.0, 2.0, 3.0]);
+    let segments = numbers("x0,x1,y0,y1\n1,3,2,4\n", Layout::Segments).unwrap();
+    assert_eq!(segments.coordinates(), [1.0, 2.0, 3.0, 4.0]);
     for layout in [Layout::Simplices(None), Layout::Simplices(Some(2)), Layout::Segments] {
         let refusal = numbers("x1,y1,x2,y2,x3,y3,x4,y4\n0,0,1,0,1,1,0,1\n", layout).unwrap_err();
         assert_says(refusal, &["found 8"]);

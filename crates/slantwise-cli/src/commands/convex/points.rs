@@ -111,7 +111,8 @@ impl Nearest {
         let common = &listing.common;
         let output = common.start(&[queries])?;
         let points = listing.read(&output, common.index.suits_files())?;
-        let (queries, _) = common.read_queries(queries, Layout::PointsLike(&points.names), &[])?;
+        let (queries, _) =
+            common.read_queries(queries, Layout::PointsLike(&points.names), &points.names)?;
         let (index, mut stats) = with_dimension!(points.dimension(), D => {
             if let Some(file) = points.searched_file() {
                 let file = Searched::<D>::new(&points, file, &common.index)?;

@@ -110,10 +110,11 @@ impl Polytope {
         let columns = table.choose(Layout::Halfspaces, &common.input.columns)?;
         let dimension = columns.len() - 1;
         dimension::check(dimension)?;
-        // A ray has two columns for each variable, so the variables' names cannot pick them.
-        let named = if matches!(verb, Verb::Shoot(_)) { &[] } else { &columns[..dimension] };
-        let variables: Vec<_> =
-            named.iter().map(|&at| table.columns()[at].name().to_owned()).collect();
+        let name = |&at: &usize| table.columns()[at].name().to_owned();
+        let mut variables: Vec<_> = columns[..dimension].iter().map(name).collect();
+        if matches!(verb, Verb::Shoot(_)) {
+            variables.extend(columns[..dimension].iter().map(|at| format!("d{}", name(at))));
+        }
         let halfspaces = table.numbers(Selection::new(columns)).read_all()?;
         let read_time = start.elapsed();
         let axes: Vec<String> = (1..=dimension).map(|axis| format!("x{axis}")).collect();
