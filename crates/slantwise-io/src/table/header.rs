@@ -156,7 +156,7 @@ impl<'a> Shape<'a> {
         // R and pandas write a vector beside its unnamed index.
         let names_series = |row: &Row| {
             let is_pair = self.sample.width == 2 && row.record.spans.len() == 2;
-            is_pair && row.record.text(0).is_empty() && row.values == 0.0
+            is_pair && row.record.text(0).is_empty() && row.values == 0.0 && self.has_word(row)
         };
         (rows.iter().position(|row| self.fits(row) && names_coordinate(row)))
             .or_else(|| rows.iter().position(|row| names_all(row) && !row.before_blank))
