@@ -53,30 +53,9 @@ impl Points {
         let (start, no_queries) = (Instant::now(), Queries::default());
         let queries = needs.queries.unwrap_or(&no_queries);
         let mut table = input.open_data(path)?;
-        let mentioned = queries.mentioned();
-        let mut hints = PointHints::default();
-        (hints.mentioned, hints.weight, hints.planar) =
-            (&mentioned, needs.weight, needs.planar || queries.is_planar());
-        let is_drawn = needs.coordinates && input.columns.is_empty() && !hints.planar;
-        let (drawn, coordinates) =
-            match is_drawn.then(|| place_first(&mut table, &mentioned)).flatten() {
-                Some(found) => found,
-                None => {
-                    let chosen =
-                        table.choose(Layout::Points(hints), &input.columns).map_err(|error| {
-                            // If an expression names an unknown column, point at the name.
-                            let in_range = input
-                                .columns
-                                .is_empty()
-                                .then(|| bind(queries, &mut |name| table.find(name)).err());
-                            in_range.flatten().unwrap_or(error.into())
-                        })?;
-                    (chosen.len(), chosen)
-                }
-            };
+        let (drawn, coordinates) = choose(&mut table, &input.columns, queries, needs)?;
         dimension::check(coordinates.len())?;
-        let names: Vec<String> =
-            coordinates.iter().map(|&column| table.columns()[column].name().to_owned()).collect();
+        let names = names_of(&table, &coordinates);
         let axes = axes(queries, &table, &coordinates, &names)?;
 
         let mut selection = Selection::new(coordinates);
@@ -136,6 +115,34 @@ impl Points {
         assert_eq!(D, self.dimension());
         self.records.coordinates().as_chunks().0
     }
+}
+
+pub(crate) fn names_of(table: &Table, columns: &[usize]) -> Vec<String> {
+    columns.iter().map(|&column| table.columns()[column].name().to_owned()).collect()
+}
+
+/// How many of the coordinates are a point's place, and their columns.
+fn choose(
+    table: &mut Table,
+    explicit: &[String],
+    queries: &Queries,
+    needs: Needs<'_>,
+) -> Result<(usize, Vec<usize>)> {
+    let mentioned = queries.mentioned();
+    let mut hints = PointHints::default();
+    (hints.mentioned, hints.weight, hints.planar) =
+        (&mentioned, needs.weight, needs.planar || queries.is_planar());
+    let is_drawn = needs.coordinates && explicit.is_empty() && !hints.planar;
+    if is_drawn && let Some(found) = place_first(table, &mentioned) {
+        return Ok(found);
+    }
+    let chosen = table.choose(Layout::Points(hints), explicit).map_err(|error| {
+        // If an expression names an unknown column, point at the name.
+        let in_range =
+            explicit.is_empty().then(|| bind(queries, &mut |name| table.find(name)).err());
+        in_range.flatten().unwrap_or(error.into())
+    })?;
+    Ok((chosen.len(), chosen))
 }
 
 /// If a polygon would find two coordinates in the table, those are a point's place, with `z` if it is

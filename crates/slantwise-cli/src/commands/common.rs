@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use slantwise_io::{Chunk, Layout, Selection, Table};
 
+use crate::data::names_of;
 use crate::failure::Result;
 use crate::options::{IndexOptions, InputOptions};
 use crate::output::{Output, OutputOptions};
@@ -45,12 +46,8 @@ impl Common {
         let layout = if is_named { Layout::PointsLike(preferred) } else { layout };
         let (columns, name) = (table.choose(layout, &[])?, table.name().to_owned());
         if !is_named && matches!(layout, Layout::PointsLike(names) if names == preferred) {
-            let own: Vec<&str> = columns.iter().map(|&at| table.columns()[at].name()).collect();
-            warn(&format!(
-                "{name}: reading {} as the data's {}",
-                own.join(", "),
-                preferred.join(", ")
-            ));
+            let (theirs, ours) = (names_of(&table, &columns).join(", "), preferred.join(", "));
+            warn(&format!("{name}: reading {theirs} as the data's {ours}"));
         }
         Ok((table.numbers(Selection::new(columns)).read_all()?, name))
     }

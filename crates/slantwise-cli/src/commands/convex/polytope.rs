@@ -10,6 +10,7 @@ use slantwise_io::{Cause, Cell, Chunk, Figure, Layout, Selection};
 
 use super::{Common, array};
 use crate::batch;
+use crate::data::names_of;
 use crate::dimension::{self, with_dimension};
 use crate::failure::{Failure, Result};
 use crate::progress::Progress;
@@ -110,10 +111,10 @@ impl Polytope {
         let columns = table.choose(Layout::Halfspaces, &common.input.columns)?;
         let dimension = columns.len() - 1;
         dimension::check(dimension)?;
-        let name = |&at: &usize| table.columns()[at].name().to_owned();
-        let mut variables: Vec<_> = columns[..dimension].iter().map(name).collect();
+        let mut variables = names_of(&table, &columns[..dimension]);
         if matches!(verb, Verb::Shoot(_)) {
-            variables.extend(columns[..dimension].iter().map(|at| format!("d{}", name(at))));
+            let directions: Vec<_> = variables.iter().map(|name| format!("d{name}")).collect();
+            variables.extend(directions);
         }
         let halfspaces = table.numbers(Selection::new(columns)).read_all()?;
         let read_time = start.elapsed();

@@ -9,10 +9,10 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use slantwise::disk::MIN_MEMORY;
 use slantwise::{FileError, FileOptions, FileSummary, FileWriter, IndexFile, Structure};
-use slantwise_io::{Layout, PointHints, Selection, Table};
+use slantwise_io::{Layout, PointHints, Selection};
 
 pub(crate) use self::update::{Insert, Remove};
-use crate::data::Points;
+use crate::data::{Points, names_of};
 use crate::dimension::{self, with_dimension};
 use crate::failure::{Failure, Result, say};
 use crate::options::{IndexOptions, InputOptions};
@@ -73,10 +73,6 @@ fn parse_size(text: &str) -> std::result::Result<usize, String> {
     } else {
         Ok(bytes)
     }
-}
-
-fn names_of(table: &Table, columns: &[usize]) -> Vec<String> {
-    columns.iter().map(|&column| table.columns()[column].name().to_owned()).collect()
 }
 
 fn counted(count: usize, noun: &str) -> String {

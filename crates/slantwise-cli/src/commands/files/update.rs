@@ -6,7 +6,8 @@ use clap::Args;
 use slantwise::{FileError, FileSummary, FileWriter};
 use slantwise_io::{Layout, PointHints, Selection, Table};
 
-use super::{counted, feed, names_of};
+use super::{counted, feed};
+use crate::data::names_of;
 use crate::dimension::with_dimension;
 use crate::failure::{Failure, Result, say};
 use crate::index_file;
