@@ -19,6 +19,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("slantwise-apps", &[]),
     ("slantwise-disk", &["csv", "geojson", "wkt"]),
     ("slantwise-io", TREE_CRATES),
+    ("slantwise-index", &[]),
     ("slantwise", &[]),
     ("slantwise-cli", &[]),
     ("slantwise-py", &["slantwise-cli"]),

@@ -12,7 +12,7 @@ use crate::{
 /// No option changes the answer of an index.
 ///
 /// ```
-/// use slantwise::{Builder, Ray, SegmentQuery};
+/// use slantwise_index::{Builder, Ray, SegmentQuery};
 ///
 /// let walls = Builder::new().segments(&[[[2.0, -1.0], [2.0, 1.0]], [[4.0, 0.0], [5.0, 3.0]]])?;
 /// assert_eq!(walls.count(&SegmentQuery::segment([0.0, 0.0], [4.0, 0.0])?), 2);
@@ -20,7 +20,7 @@ use crate::{
 ///
 /// let triangles = Builder::new().stabbing(&[[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]])?;
 /// assert_eq!(triangles.report(&[1.0, 3.0])?, [0]);
-/// # Ok::<(), slantwise::Error>(())
+/// # Ok::<(), slantwise_index::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]

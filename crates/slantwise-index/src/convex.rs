@@ -11,10 +11,10 @@ impl<const D: usize> PointIndex<D> {
     /// is exact, and equal distances go by row.
     ///
     /// ```
-    /// let index = slantwise::PointIndex::new(&[[3, 4], [1, 1], [5, 0]])?;
+    /// let index = slantwise_index::PointIndex::new(&[[3, 4], [1, 1], [5, 0]])?;
     /// let found = index.nearest(&[0.0, 0.0], 2)?;
     /// assert_eq!((found[0].row, found[1].row, found[1].distance), (1, 0, 5.0));
-    /// # Ok::<(), slantwise::Error>(())
+    /// # Ok::<(), slantwise_index::Error>(())
     /// ```
     ///
     /// # Errors
@@ -55,12 +55,12 @@ impl<const D: usize> PointIndexBuilder<D> {
     /// its trees. It may be empty, flat or unbounded.
     ///
     /// ```
-    /// use slantwise::{PointIndex, Solution};
+    /// use slantwise_index::{PointIndex, Solution};
     ///
     /// let wedge = PointIndex::builder().build_polytope(&[([1.0, 1.0], 2.0), ([1.0, -1.0], 0.0)])?;
     /// assert_eq!(wedge.maximize(&[3.0, 0.0])?, Solution::Optimal { value: 3.0, point: [1.0, 1.0] });
     /// assert_eq!(wedge.maximize(&[0.0, 1.0])?, Solution::Unbounded);
-    /// # Ok::<(), slantwise::Error>(())
+    /// # Ok::<(), slantwise_index::Error>(())
     /// ```
     ///
     /// # Errors
@@ -90,8 +90,8 @@ impl<const D: usize> PointIndexBuilder<D> {
 /// most one linear program a point.
 ///
 /// ```
-/// assert_eq!(slantwise::extreme_points(&[[0, 0], [1, 1], [2, 2], [2, 0], [0, 0]])?, [0, 2, 3]);
-/// # Ok::<(), slantwise::Error>(())
+/// assert_eq!(slantwise_index::extreme_points(&[[0, 0], [1, 1], [2, 2], [2, 0], [0, 0]])?, [0, 2, 3]);
+/// # Ok::<(), slantwise_index::Error>(())
 /// ```
 ///
 /// # Errors

@@ -9,12 +9,12 @@ impl<const D: usize> PointIndexBuilder<D> {
     /// takes. It is never smaller than the plain tree.
     ///
     /// ```
-    /// use slantwise::{Halfspace, PointIndex, Purpose};
+    /// use slantwise_index::{Halfspace, PointIndex, Purpose};
     ///
     /// let points: Vec<_> = (0..1600).map(|i| [i % 40, i / 40]).collect();
     /// let index = PointIndex::builder().build_within(&points, 1 << 20, Purpose::Counting)?;
     /// assert_eq!(index.count(&Halfspace::new([1.0, 1.0], 3.0)?), 10);
-    /// # Ok::<(), slantwise::Error>(())
+    /// # Ok::<(), slantwise_index::Error>(())
     /// ```
     ///
     /// # Errors

@@ -1,4 +1,4 @@
-//! One error type for everything that the facade offers.
+//! One error type for every index.
 
 use crate::{
     ApplicationError, ConvexError, CuttingError, Defect, ExactError, FileError, Method,

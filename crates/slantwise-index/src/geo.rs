@@ -8,12 +8,12 @@
 //!
 //! let towns = [point!(x: 0.0, y: 0.0), point!(x: 2.0, y: 1.0), point!(x: 4.0, y: 4.0)];
 //! let county = polygon![(x: 0.0, y: 0.0), (x: 4.0, y: 0.0), (x: 0.0, y: 4.0)];
-//! let index = slantwise::PointIndex::from_geo(&towns)?;
+//! let index = slantwise_index::PointIndex::from_geo(&towns)?;
 //! assert_eq!(index.count_geo(&county)?, 2);
 //!
 //! let population = index.with_weights(&[500_u32, 1_200, 80])?;
-//! assert_eq!(population.sum(&slantwise::geo::polygon(&county)?), 1_700);
-//! # Ok::<(), slantwise::Error>(())
+//! assert_eq!(population.sum(&slantwise_index::geo::polygon(&county)?), 1_700);
+//! # Ok::<(), slantwise_index::Error>(())
 //! ```
 
 use geo_traits::{

@@ -29,11 +29,11 @@ impl<const D: usize> PointIndex<D> {
     /// The default options, to be changed before building.
     ///
     /// ```
-    /// use slantwise::{Method, PointIndex};
+    /// use slantwise_index::{Method, PointIndex};
     ///
     /// let index = PointIndex::builder().method(Method::Chan).seed(7).build(&[[1, 2], [3, 4]])?;
     /// assert_eq!(index.len(), 2);
-    /// # Ok::<(), slantwise::Error>(())
+    /// # Ok::<(), slantwise_index::Error>(())
     /// ```
     pub fn builder() -> PointIndexBuilder<D> {
         PointIndexBuilder::default()
