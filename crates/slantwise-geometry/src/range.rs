@@ -6,7 +6,7 @@ use std::sync::Arc;
 use slantwise_exact::Sign;
 
 use crate::probe::{Plain, Search};
-use crate::{Enclosure, Halfspace};
+use crate::{Enclosure, Halfspace, Polygon};
 
 /// Where a group of points lies, as far as a range can tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,6 +86,19 @@ pub trait Range<const D: usize> {
     fn as_halfspace(&self) -> Option<&Halfspace<D>> {
         None
     }
+
+    /// The range as a polygon, if it is one; only in the plane. An index of ranges then keeps its
+    /// edges apart. A type that wraps other ranges should forward it.
+    fn as_polygon(&self) -> Option<&Polygon> {
+        None
+    }
+
+    /// The lower and upper corner of a closed upright box that surely holds the range, if one is
+    /// known. A bound may be infinite, and an empty range may give a lower bound above the upper.
+    /// A type that wraps other ranges should forward it.
+    fn bounds(&self) -> Option<([f64; D], [f64; D])> {
+        None
+    }
 }
 
 macro_rules! forward_through {
@@ -105,6 +118,14 @@ macro_rules! forward_through {
 
             fn as_halfspace(&self) -> Option<&Halfspace<D>> {
                 (**self).as_halfspace()
+            }
+
+            fn as_polygon(&self) -> Option<&Polygon> {
+                (**self).as_polygon()
+            }
+
+            fn bounds(&self) -> Option<([f64; D], [f64; D])> {
+                (**self).bounds()
             }
         }
     )*};

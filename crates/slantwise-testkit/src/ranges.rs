@@ -64,13 +64,13 @@ pub(crate) fn boundary(closed: bool) -> Boundary {
 
 /// Calls a method of the range inside, among the shapes that exist in every dimension and any others listed.
 macro_rules! forward {
-    ($range:ident.$method:ident($argument:ident) $(, $Other:ident)?) => {
+    ($range:ident.$method:ident $arguments:tt $(, $Other:ident)?) => {
         match &$range.0 {
-            Shape::Halfspace(shape) => shape.$method($argument),
-            Shape::Simplex(shape) => shape.$method($argument),
-            Shape::Polytope(shape) => shape.$method($argument),
-            Shape::Box(shape) => shape.$method($argument),
-            $(Shape::$Other(shape) => shape.$method($argument),)?
+            Shape::Halfspace(shape) => shape.$method $arguments,
+            Shape::Simplex(shape) => shape.$method $arguments,
+            Shape::Polytope(shape) => shape.$method $arguments,
+            Shape::Box(shape) => shape.$method $arguments,
+            $(Shape::$Other(shape) => shape.$method $arguments,)?
             #[allow(unreachable_patterns, reason = "the plane has every shape")]
             _ => unreachable!("`to_range` makes polygons only in the plane"),
         }
@@ -96,6 +96,14 @@ macro_rules! implement_range {
 
             fn as_halfspace(&self) -> Option<&ProductHalfspace<$dimension>> {
                 if let Shape::Halfspace(halfspace) = &self.0 { Some(halfspace) } else { None }
+            }
+
+            fn as_polygon(&self) -> Option<&Polygon> {
+                if let Shape::Polygon(polygon) = &self.0 { Some(polygon) } else { None }
+            }
+
+            fn bounds(&self) -> Option<([f64; $dimension], [f64; $dimension])> {
+                forward!(self.bounds() $(, $Other)?)
             }
         }
     )*};

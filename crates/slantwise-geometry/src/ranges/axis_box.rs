@@ -66,6 +66,10 @@ impl<const D: usize> Range<D> for AxisBox<D> {
     fn drive<S: Search<D>>(&self, search: S) -> S::Output {
         search.run(BoxProbe { range: self, unsettled: [[0; 2]; D] })
     }
+
+    fn bounds(&self) -> Option<([f64; D], [f64; D])> {
+        Some((self.lower, self.upper))
+    }
 }
 
 struct BoxProbe<'a, const D: usize> {

@@ -80,6 +80,10 @@ impl<const D: usize> Range<D> for Polytope<D> {
             _ => search.run(self.probe()),
         }
     }
+
+    fn bounds(&self) -> Option<([f64; D], [f64; D])> {
+        self.bounds.map(|[lower, upper]| (lower, upper))
+    }
 }
 
 /// Facets whose positions agree modulo this number share a bit of the state.

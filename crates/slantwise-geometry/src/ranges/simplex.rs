@@ -114,4 +114,8 @@ impl<const D: usize> Range<D> for Simplex<D> {
     fn drive<S: Search<D>>(&self, search: S) -> S::Output {
         self.0.drive(search)
     }
+
+    fn bounds(&self) -> Option<([f64; D], [f64; D])> {
+        self.0.bounds()
+    }
 }

@@ -51,6 +51,10 @@ impl<const D: usize> Range<D> for Region<D> {
     fn as_halfspace(&self) -> Option<&Halfspace<D>> {
         if let Self::Halfspace(halfspace) = self { Some(halfspace) } else { None }
     }
+
+    fn bounds(&self) -> Option<([f64; D], [f64; D])> {
+        if let Self::Annulus(annulus) = self { annulus.bounds() } else { None }
+    }
 }
 
 impl Expression {

@@ -133,6 +133,25 @@ impl Polygon {
         Self { boundary, ..self }
     }
 
+    /// Whether the points of the rings belong to the polygon.
+    pub fn boundary(&self) -> Boundary {
+        self.boundary
+    }
+
+    /// The rings of each part, in the order given, less empty rings and parts. A ring has at least
+    /// two vertices, and ends with its first.
+    ///
+    /// ```
+    /// let triangle = slantwise_geometry::Polygon::new([[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]])?;
+    /// assert_eq!(triangle.parts().flatten().map(<[_]>::len).collect::<Vec<_>>(), [4]);
+    /// # Ok::<(), slantwise_geometry::Error>(())
+    /// ```
+    pub fn parts(
+        &self,
+    ) -> impl ExactSizeIterator<Item = impl ExactSizeIterator<Item = &[[f64; 2]]>> {
+        self.parts.iter().map(|part| part.rings.clone().map(|ring| &self.vertices[self.ring(ring)]))
+    }
+
     /// The positions in `vertices` of one ring.
     #[inline(always)]
     fn ring(&self, ring: usize) -> ops::Range<usize> {
@@ -165,5 +184,19 @@ impl Range<2> for Polygon {
     #[inline]
     fn drive<S: Search<2>>(&self, search: S) -> S::Output {
         search.run(PolygonProbe::new(self))
+    }
+
+    fn as_polygon(&self) -> Option<&Self> {
+        Some(self)
+    }
+
+    fn bounds(&self) -> Option<([f64; 2], [f64; 2])> {
+        let (mut lower, mut upper) = ([f64::MAX; 2], [f64::MIN; 2]);
+        for part in &self.parts {
+            for i in 0..2 {
+                (lower[i], upper[i]) = (lower[i].min(part.lower[i]), upper[i].max(part.upper[i]));
+            }
+        }
+        Some((lower, upper))
     }
 }

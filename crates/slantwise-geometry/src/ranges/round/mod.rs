@@ -86,7 +86,10 @@ impl<const D: usize> Annulus<D> {
 /// # Ok::<(), slantwise_geometry::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Ellipsoid<const D: usize>(Shell<Stretched<D>, D>);
+pub struct Ellipsoid<const D: usize>(Shell<Stretched<D>, D>, Reach<D>);
+
+/// At least how far a range extends from its centre along each axis.
+type Reach<const D: usize> = [f64; D];
 
 impl<const D: usize> Ellipsoid<D> {
     /// The points `centre + Σ u[j] * semi_axes[j]` with `Σ u[j]² <= 1`. The semi-axes need not be
@@ -100,7 +103,8 @@ impl<const D: usize> Ellipsoid<D> {
         let (adjugate, volume) = invert(&entries.collect::<Result<Vec<_>, _>>()?, D)?;
         let metric = Stretched::new(from_fn(|j| from_fn(|i| adjugate[j * D + i].clone())));
         let rim = Rim { radius: Radius::RootOf(&volume * &volume), boundary: Boundary::Included };
-        Ok(Self(Shell::new(centre, metric, None, rim)))
+        let reach = from_fn(|i| semi_axes.iter().fold(0.0, |sum, a| (sum + a[i].abs()).next_up()));
+        Ok(Self(Shell::new(centre, metric, None, rim), reach))
     }
 
     /// The points with `Σ ((x[i] - centre[i]) / radii[i])² <= 1`.
@@ -115,7 +119,7 @@ impl<const D: usize> Ellipsoid<D> {
     /// The same ellipsoid, closed or open.
     #[must_use]
     pub fn with_boundary(self, boundary: Boundary) -> Self {
-        Self(self.0.with_boundaries(Boundary::Included, boundary))
+        Self(self.0.with_boundaries(Boundary::Included, boundary), self.1)
     }
 }
 
@@ -164,7 +168,7 @@ fn closed_rim(radius: f64) -> Result<Rim, Error> {
 }
 
 macro_rules! implement_range {
-    ($($Shape:ident),*) => {$(
+    ($($Shape:ident reaching $reach:expr),*) => {$(
         impl<const D: usize> Range<D> for $Shape<D> {
             #[inline]
             fn contains(&self, point: &[f64; D]) -> bool {
@@ -179,8 +183,17 @@ macro_rules! implement_range {
             fn drive<S: Search<D>>(&self, search: S) -> S::Output {
                 search.run(&self.0)
             }
+
+            fn bounds(&self) -> Option<([f64; D], [f64; D])> {
+                let reach: fn(&Self) -> Reach<D> = $reach;
+                Some(self.0.around(reach(self)))
+            }
         }
     )*};
 }
 
-implement_range!(Ball, Annulus, Ellipsoid);
+implement_range!(
+    Ball reaching |ball| [ball.0.outer_radius(); D],
+    Annulus reaching |annulus| [annulus.0.outer_radius(); D],
+    Ellipsoid reaching |ellipsoid| ellipsoid.1
+);

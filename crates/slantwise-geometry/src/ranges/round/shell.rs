@@ -47,6 +47,18 @@ impl<M: Metric<D>, const D: usize> Shell<M, D> {
         Self::new(self.centre, self.metric, Some(inner), outer)
     }
 
+    /// At least the outer radius.
+    pub(super) fn outer_radius(&self) -> f64 {
+        (self.outer_doubt.high.sqrt().next_up() / self.scale).next_up()
+    }
+
+    /// The corners of a box that reaches at least this far from the centre.
+    pub(super) fn around(&self, reach: [f64; D]) -> ([f64; D], [f64; D]) {
+        // Rounding is monotone, so it carries no bound past a float that the exact box holds.
+        let corner = |sign: f64| std::array::from_fn(|i| self.centre[i] + sign * reach[i]);
+        (corner(-1.0), corner(1.0))
+    }
+
     /// Whether a finite point is in the shell.
     #[inline]
     pub(super) fn admits(&self, point: &[f64; D]) -> bool {
