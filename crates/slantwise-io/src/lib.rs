@@ -28,5 +28,6 @@ pub use output::{Cell, Destination, Figure, Format, ResultWriter, refuse_overwri
 pub use queries::{Queries, Query, Shape};
 pub use source::Source;
 pub use table::{
-    Chunk, Column, Layout, NumberReader, PointHints, Record, Selection, Table, Weights,
+    Batch, Chunk, Column, Kind, Layout, NumberReader, Numbers, PointHints, Projection, Record,
+    RowNumbers, Selection, Table, Texts, Weights,
 };

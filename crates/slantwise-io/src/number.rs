@@ -8,6 +8,9 @@ use crate::{Decimal, Error, Remedy, Result};
 /// From here on, not every integer is an `f64`.
 pub(crate) const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
+/// Integers below this in size are kept, so that 2^32 of them cannot overflow an `i128`.
+pub(crate) const INTEGER_BOUND: u128 = 1 << 95;
+
 /// What a text could mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reading {
@@ -25,9 +28,7 @@ pub(crate) enum Reading {
 
 impl Reading {
     pub(crate) fn of(text: &str) -> Self {
-        const NOTHING: [&str; 10] =
-            ["", "na", "n/a", "#n/a", "null", "none", "nan", "<na>", "-", "\\n"];
-        if NOTHING.iter().any(|word| text.eq_ignore_ascii_case(word)) {
+        if is_missing(text) {
             return Self::Missing;
         }
         match (normalize(text, Decimal::Point), normalize(text, Decimal::Comma)) {
@@ -42,6 +43,13 @@ impl Reading {
     pub(crate) fn is_number(self) -> bool {
         !matches!(self, Self::Missing | Self::Word)
     }
+}
+
+/// Whether this is nothing, or a word for nothing.
+pub(crate) fn is_missing(text: &str) -> bool {
+    const NOTHING: [&str; 10] =
+        ["", "na", "n/a", "#n/a", "null", "none", "nan", "<na>", "-", "\\n"];
+    NOTHING.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
 pub(crate) fn is_minus(c: char) -> bool {
@@ -188,6 +196,27 @@ pub(crate) fn not_finite(text: &str) -> Error {
 pub(crate) fn integer_part(plain: &str) -> Option<&str> {
     let (whole, fraction) = plain.split_once('.').unwrap_or((plain, ""));
     (fraction.bytes().all(|digit| digit == b'0') && !whole.contains(['e', 'E'])).then_some(whole)
+}
+
+/// The nearest `f64`, and what it lacks of an integer below [`INTEGER_BOUND`].
+#[inline]
+pub(crate) fn split_integer(integer: i128) -> (f64, i64) {
+    if integer.unsigned_abs() <= 1 << 53 {
+        return (integer as i64 as f64, 0);
+    }
+    let value = integer as f64;
+    let is_kept = integer.unsigned_abs() < INTEGER_BOUND;
+    (value, if is_kept { (integer - value as i128) as i64 } else { 0 })
+}
+
+/// What `value` lacks of the number that is spelt `plain`, if that is an integer that is kept.
+#[inline]
+pub(crate) fn residue(value: f64, plain: &str) -> i64 {
+    if value.abs() < EXACT_INTEGERS {
+        return 0;
+    }
+    let integer = integer_part(plain).and_then(|digits| digits.parse().ok());
+    integer.map_or(0, |integer| split_integer(integer).1)
 }
 
 /// Whether `plain` spells an integer that its nearest `f64`, `value`, differs from.

@@ -4,6 +4,27 @@ use crate::error::excerpt;
 use crate::number::{self, Reading};
 use crate::{Cell, Decimal, Error, Remedy, Result, format_number};
 
+/// The type that a file states for a column.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// The format has no types, or this one is none of the others.
+    #[default]
+    Unstated,
+    /// Whole numbers.
+    Integer,
+    /// Floats, or decimals with a fraction.
+    Float,
+    /// Fields are `true` or `false`.
+    Boolean,
+    /// Strings, even if they look like numbers.
+    Text,
+    /// Fields are such as `2024-02-29`.
+    Date,
+    /// Fields are such as `2024-02-29 13:05:00.250`, in UTC if the file states a zone.
+    Timestamp,
+}
+
 /// A column of a [`Table`](crate::Table).
 #[derive(Clone, Debug)]
 pub struct Column {
@@ -11,6 +32,7 @@ pub struct Column {
     /// Other names that it answers to, unless a column is really called so.
     pub(super) aliases: Vec<String>,
     pub(super) numeric: bool,
+    pub(super) kind: Kind,
     pub(super) mark: Option<Decimal>,
     /// A number such as `1.234`, and its line, if the column's mark goes against the delimiter's custom.
     pub(super) doubtful: Option<(u64, String)>,
@@ -22,6 +44,7 @@ impl Column {
             name: name.into(),
             aliases: Vec::new(),
             numeric,
+            kind: Kind::Unstated,
             mark: Some(Decimal::Point),
             doubtful: None,
         }
@@ -36,6 +59,23 @@ impl Column {
     /// Whether at least half of the values in the first records are numbers.
     pub fn is_numeric(&self) -> bool {
         self.numeric
+    }
+
+    /// The type that the file states for it.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// One of its fields as a finite number: a value and a residue, as in
+    /// [`Numbers`](crate::Numbers).
+    pub fn number(&self, field: &str) -> Option<(f64, i64)> {
+        let (value, plain) = number::parse(field, &mut { self.mark }).ok()?;
+        Some((value, number::residue(value, &plain)))
+    }
+
+    /// Whether one of its fields is empty, or a word for nothing such as `NA`, `null` or `NaN`.
+    pub fn is_missing(&self, field: &str) -> bool {
+        number::is_missing(field)
     }
 
     /// One of its fields as a value of a result.

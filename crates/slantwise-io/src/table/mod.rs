@@ -1,5 +1,6 @@
 //! Every data format as one thing: a stream of records under named columns.
 
+mod batch;
 pub(crate) mod column;
 mod delimited;
 mod features;
@@ -12,13 +13,15 @@ mod parquet;
 mod parts;
 mod record;
 mod sample;
+mod scan;
 mod split;
 mod weights;
 
 use std::fmt;
 use std::path::Path;
 
-pub use self::column::Column;
+pub use self::batch::{Batch, Numbers, Projection, RowNumbers, Texts};
+pub use self::column::{Column, Kind};
 pub use self::layout::{Layout, PointHints};
 pub use self::numbers::{Chunk, NumberReader, Selection};
 use self::parts::Parts;
@@ -39,6 +42,11 @@ trait Rows: Send {
 
     /// Allows the fields of the other columns to be left empty.
     fn restrict(&mut self, _is_used: &dyn Fn(usize) -> bool) {}
+
+    /// The number of records in all, exact or estimated.
+    fn expected_records(&self) -> Option<u64> {
+        None
+    }
 }
 
 /// What opening any format gives.

@@ -255,7 +255,7 @@ impl NumberReader {
 /// A field's value and its plain spelling. A number from the geometry is a float already, so it gets a
 /// spelling that is not an integer's.
 #[inline(always)]
-fn read_number<'a>(
+pub(super) fn read_number<'a>(
     record: &'a Record,
     at: usize,
     column: &mut Column,

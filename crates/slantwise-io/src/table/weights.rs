@@ -1,9 +1,6 @@
 //! A column of weights, kept as integers for as long as it holds nothing else.
 
-use crate::number::{self, EXACT_INTEGERS};
-
-/// Integers below this in size are kept, so that 2^32 of them cannot overflow an `i128`.
-const INTEGER_BOUND: u128 = 1 << 95;
+use crate::number::{self, EXACT_INTEGERS, INTEGER_BOUND};
 
 /// The weights of some records.
 #[derive(Clone, Debug, PartialEq)]
