@@ -31,6 +31,9 @@ pub enum Cause {
     /// The input is well formed, but of a kind that cannot be used here.
     #[error("{0}")]
     Unsupported(String),
+    /// Two inputs are in different coordinate systems, or may be.
+    #[error("{0}")]
+    Crs(String),
     /// The input is past one of the [`limits`](crate::limits).
     #[error("past the limit of {limit} {what}")]
     Limit {
@@ -59,6 +62,10 @@ pub enum Remedy {
     SkipInvalid,
     /// Naming the coordinate columns.
     Columns,
+    /// [`ReadOptions::layer`](crate::ReadOptions::layer).
+    Layer,
+    /// Going on without [`Crs::check`](crate::Crs::check).
+    IgnoreCrs,
 }
 
 /// Where in an input something happened. Each part is known or not on its own.

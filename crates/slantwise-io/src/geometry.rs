@@ -5,6 +5,19 @@ use crate::{Error, Result};
 /// `x`, `y` and `z`. The last is zero unless [`Geometry::has_z`] is set.
 pub type Position = [f64; 3];
 
+/// What the geometries of a layer are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GeometryKind {
+    /// Points and multipoints.
+    #[default]
+    Points,
+    /// Line strings. Where a file has none, the outlines of polygons serve.
+    Lines,
+    /// Polygons and multipolygons.
+    Polygons,
+}
+
 /// The parts of a GeoJSON, WKT or WKB geometry. Collections are flattened, and empty parts dropped.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -32,6 +45,11 @@ impl Geometry {
         paths.flat_map(|path| {
             (1..path.len().max(2)).map(|end| [path[end - 1], path[end.min(path.len() - 1)]])
         })
+    }
+
+    pub(crate) fn positions(&self) -> impl Iterator<Item = Position> + '_ {
+        let paths = self.lines.iter().chain(self.polygons.iter().flatten());
+        self.points.iter().chain(paths.flatten()).copied()
     }
 
     /// The polygons in the plane: parts, their rings, and the rings' `[x, y]`.

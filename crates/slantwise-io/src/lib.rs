@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod crs;
 mod error;
 mod expression;
 mod geometry;
@@ -17,11 +18,12 @@ mod text;
 mod wkb;
 mod wkt;
 
+pub use crs::{Agreement, Crs};
 pub use error::{Cause, Error, Place, Remedy, Result};
 pub use expression::{
     Comparison, Condition, ConditionKind, Expression, Region, Span, Term, TermKind,
 };
-pub use geometry::{Geometry, Position};
+pub use geometry::{Geometry, GeometryKind, Position};
 pub use number::format_number;
 pub use options::{Decimal, Delimiter, Encoding, Observer, ReadOptions};
 pub use output::{Cell, Destination, Figure, Format, ResultWriter, refuse_overwriting};

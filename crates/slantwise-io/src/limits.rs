@@ -8,6 +8,9 @@ pub const RECORD_BYTES: usize = 256 << 20;
 /// Fields in one record.
 pub const FIELDS: usize = 1 << 16;
 
+/// Bytes in the definition of a coordinate system.
+pub const CRS_BYTES: usize = 1 << 20;
+
 /// Levels of nesting in an expression, in WKT or in JSON.
 pub const NESTING: usize = 100;
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use crate::{Cause, Error, Remedy, Result};
+use crate::{Cause, Error, GeometryKind, Remedy, Result};
 
 /// How to read an input. The default detects everything.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +24,11 @@ pub struct ReadOptions {
     pub skip_lines: u64,
     /// Pass over records with a missing or unusable value. The others keep their numbers.
     pub skip_invalid: bool,
+    /// The layer, sheet or member of an archive to read, by name.
+    pub layer: Option<String>,
+    /// Of several layers, the only one with this kind of geometry is read. The default is points;
+    /// [`Queries`](crate::Queries) always looks for polygons.
+    pub geometry_kind: GeometryKind,
     /// Told of warnings and progress.
     pub observer: Option<Arc<dyn Observer>>,
 }

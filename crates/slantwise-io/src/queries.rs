@@ -3,7 +3,9 @@
 use crate::options::Skipped;
 use crate::source::Container;
 use crate::text::{Text, is_comment, is_padding, trim};
-use crate::{Error, Expression, Geometry, Result, Source, Table, json, wkt};
+use crate::{
+    Column, Crs, Error, Expression, Geometry, GeometryKind, Result, Source, Table, json, wkt,
+};
 
 /// A range as it was written.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,6 +49,8 @@ pub struct Query {
     pub line: Option<u64>,
     /// The property or field that was asked for as its label.
     pub label: Option<String>,
+    /// Its fields under [`Queries::columns`].
+    pub fields: Vec<String>,
     /// The range.
     pub shape: Shape,
 }
@@ -59,26 +63,41 @@ pub struct Queries {
     pub name: String,
     /// The ranges, in order.
     pub queries: Vec<Query>,
+    /// The file's columns other than the geometry, if [`Self::read_with`] was asked to keep them.
+    pub columns: Vec<Column>,
+    /// The coordinate system, if the file states one or its format assumes one that fits.
+    pub crs: Option<Crs>,
+    /// Whether the file declares that its edges are arcs of great circles.
+    pub spherical_edges: bool,
 }
 
 impl Queries {
     /// The one range in `text`. Messages call it `name`.
     pub fn single(name: &str, text: &str) -> Result<Self> {
         let shape = Shape::parse(text).map_err(|error| error.in_file(name))?;
-        Ok(Self {
-            name: name.to_owned(),
-            queries: vec![Query { number: 0, line: None, label: None, shape }],
-        })
+        let queries = vec![Query { number: 0, line: None, label: None, fields: Vec::new(), shape }];
+        Ok(Self { name: name.to_owned(), queries, crs: stated_srid(text), ..Self::default() })
     }
 
     /// Reads a whole query file. `label` names a property or column to keep with each range.
     pub fn read(source: Source, label: Option<&str>) -> Result<Self> {
+        Self::read_with(source, label, false)
+    }
+
+    /// Like [`Self::read`]. With `keep_properties`, each range keeps all its [fields](Query::fields).
+    pub fn read_with(
+        mut source: Source,
+        label: Option<&str>,
+        keep_properties: bool,
+    ) -> Result<Self> {
+        source.context.options.geometry_kind = GeometryKind::Polygons;
         let context = source.context.clone();
-        let queries = read(source, label).map_err(|error| error.in_file(&context.name))?;
-        if queries.is_empty() {
+        let read =
+            read(source, label, keep_properties).map_err(|error| error.in_file(&context.name))?;
+        if read.queries.is_empty() {
             context.warn(Error::value("the file holds no ranges"));
         }
-        Ok(Self { name: context.name, queries })
+        Ok(Self { name: context.name, ..read })
     }
 
     /// The distinct column names that the expressions use.
@@ -105,16 +124,16 @@ impl Queries {
     }
 }
 
-fn read(mut source: Source, label: Option<&str>) -> Result<Vec<Query>> {
+fn read(mut source: Source, label: Option<&str>, keep_properties: bool) -> Result<Queries> {
     if source.container()? != Container::Text {
-        return from_table(Table::new(source)?, label);
+        return from_table(Table::new(source)?, label, keep_properties);
     }
     let mut text = Text::new(source)?;
     if json::is_json(text.head()?) || is_table(&mut text)? {
-        return from_table(Table::from_text(text)?, label);
+        return from_table(Table::from_text(text)?, label, keep_properties);
     }
     let queries = from_lines(text)?;
-    if label.is_some() && !queries.is_empty() {
+    if label.is_some() && !queries.queries.is_empty() {
         return Err(Error::columns(
             "a label needs GeoJSON or a table, but this file has one range a line",
         ));
@@ -139,8 +158,8 @@ fn is_table(text: &mut Text) -> Result<bool> {
     }))
 }
 
-fn from_lines(mut text: Text) -> Result<Vec<Query>> {
-    let (mut queries, mut skipped) = (Vec::new(), Skipped::default());
+fn from_lines(mut text: Text) -> Result<Queries> {
+    let (mut queries, mut skipped, mut crs) = (Vec::new(), Skipped::default(), None);
     loop {
         let line = text.line();
         let Some(range) = text.next_line()? else { break };
@@ -151,22 +170,37 @@ fn from_lines(mut text: Text) -> Result<Vec<Query>> {
         if wkt::is_wkt(&range) {
             range.truncate(range.find('#').unwrap_or(range.len()));
             wkt::complete(&mut range, &mut text).map_err(|error| error.on_line(line))?;
+            crs = crs.or_else(|| stated_srid(&range));
         }
         let number = queries.len() as u64 + skipped.count;
         match Shape::parse(&range) {
-            Ok(shape) => queries.push(Query { number, line: Some(line), label: None, shape }),
+            Ok(shape) => queries.push(Query {
+                number,
+                line: Some(line),
+                label: None,
+                fields: Vec::new(),
+                shape,
+            }),
             Err(error) => skipped.absorb(error.on_line(line), &text.context)?,
         }
     }
     skipped.report(&text.context);
-    Ok(queries)
+    Ok(Queries { queries, crs, ..Queries::default() })
 }
 
-fn from_table(mut table: Table, label: Option<&str>) -> Result<Vec<Query>> {
+/// The system in a prefix such as `SRID=3857;`.
+fn stated_srid(text: &str) -> Option<Crs> {
+    let (key, number) = text.split_once(';')?.0.split_once('=')?;
+    Crs::from_srid(number.trim().parse().ok().filter(|_| trim(key).eq_ignore_ascii_case("srid"))?)
+}
+
+fn from_table(mut table: Table, label: Option<&str>, keep_properties: bool) -> Result<Queries> {
     if !table.has_geometry() {
         return Err(Error::columns("there is no geometry in this file to use as ranges"));
     }
     table.read_geometries();
+    let kept = if keep_properties { table.properties() } else { Vec::new() };
+    let mut is_refuted = false;
     let (mut queries, mut label_column, mut warned) = (Vec::new(), None, false);
     while table.advance()? {
         if label_column.is_none() {
@@ -181,12 +215,24 @@ fn from_table(mut table: Table, label: Option<&str>) -> Result<Vec<Query>> {
             table.warn(Error::value("this range has no geometry, so it holds no points"));
         }
         let label = label_column.map(|column| record.field(column).into_owned());
+        let fields = kept.iter().map(|&column| record.field(column).into_owned()).collect();
+        is_refuted |= table.crs().is_some_and(|crs| crs.is_refuted_by(geometry.positions()));
         match Shape::from_geometry(geometry) {
-            Ok(shape) => {
-                queries.push(Query { number: record.row(), line: record.line(), label, shape })
-            }
+            Ok(shape) => queries.push(Query {
+                number: record.row(),
+                line: record.line(),
+                label,
+                fields,
+                shape,
+            }),
             Err(error) => table.reject(error)?,
         }
     }
-    Ok(queries)
+    Ok(Queries {
+        name: table.name().to_owned(),
+        queries,
+        columns: kept.iter().map(|&column| table.columns()[column].clone()).collect(),
+        crs: table.crs().filter(|_| !is_refuted).cloned(),
+        spherical_edges: table.has_spherical_edges(),
+    })
 }

@@ -104,7 +104,14 @@ pub(super) fn open(mut text: Text) -> Result<Opened> {
         warned: [false; 2],
         total: None,
     };
-    Ok(Opened { rows: Box::new(rows), columns, named, geometry_column: geometry, geometries })
+    Ok(Opened {
+        rows: Box::new(rows),
+        columns,
+        named,
+        geometry_column: geometry,
+        geometries,
+        space: Default::default(),
+    })
 }
 
 fn tolerate_in_title(error: Error) -> Result<Option<Line>> {

@@ -56,7 +56,14 @@ pub(super) fn open(text: Text) -> Result<Opened> {
         sample().next().is_none() || sample().any(|feature| feature.geometry.is_some());
     let geometries = has_geometry
         .then(|| sample().filter_map(|feature| feature.geometry.clone()).take(16).collect());
-    Ok(Opened { rows: Box::new(rows), columns, named, geometry_column: None, geometries })
+    Ok(Opened {
+        rows: Box::new(rows),
+        columns,
+        named,
+        geometry_column: None,
+        geometries,
+        space: Default::default(),
+    })
 }
 
 struct Features {

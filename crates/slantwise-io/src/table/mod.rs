@@ -30,7 +30,7 @@ pub use self::weights::Weights;
 use crate::options::{Context, Skipped};
 use crate::source::Container;
 use crate::text::Text;
-use crate::{Error, Geometry, ReadOptions, Result, Source, json, limits};
+use crate::{Crs, Error, Geometry, ReadOptions, Result, Source, json, limits};
 
 /// The records from which the delimiter, the header and the kinds of the columns are detected.
 const SAMPLE_RECORDS: usize = 1000;
@@ -59,6 +59,14 @@ struct Opened {
     geometry_column: Option<usize>,
     /// The first few geometries, if the records have any.
     geometries: Option<Vec<Geometry>>,
+    space: Space,
+}
+
+/// What a file states about its coordinates.
+#[derive(Clone, Debug, Default)]
+struct Space {
+    crs: Option<Crs>,
+    spherical_edges: bool,
 }
 
 /// A stream of records from delimited text, GeoJSON, WKT, Parquet or a NumPy array.
@@ -157,6 +165,23 @@ impl Table {
     /// Whether the records have a geometry: GeoJSON, or a column of WKT or WKB.
     pub fn has_geometry(&self) -> bool {
         self.opened.geometries.is_some()
+    }
+
+    /// The coordinate system, if the file states one, or if its format
+    /// [assumes](Crs::is_assumed) one that fits the first geometries.
+    pub fn crs(&self) -> Option<&Crs> {
+        let sample = || self.opened.geometries.iter().flatten().flat_map(Geometry::positions);
+        self.opened.space.crs.as_ref().filter(|crs| !crs.is_refuted_by(sample()))
+    }
+
+    /// Whether the file declares that its edges are arcs of great circles.
+    pub fn has_spherical_edges(&self) -> bool {
+        self.opened.space.spherical_edges
+    }
+
+    /// The positions of the file's own columns, without the geometry.
+    pub(crate) fn properties(&self) -> Vec<usize> {
+        (0..self.own_columns).filter(|&at| Some(at) != self.opened.geometry_column).collect()
     }
 
     /// The position, from 0, of the column with this name, in any letter case, or this number, from 1.

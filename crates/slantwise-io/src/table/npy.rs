@@ -104,7 +104,14 @@ pub(super) fn open(source: Source) -> Result<Opened> {
     }
     let rows =
         Array { bytes, scalars: fields.into_iter().map(|field| field.1).collect(), left: count };
-    Ok(Opened { rows: Box::new(rows), columns, named, geometry_column: None, geometries: None })
+    Ok(Opened {
+        rows: Box::new(rows),
+        columns,
+        named,
+        geometry_column: None,
+        geometries: None,
+        space: Default::default(),
+    })
 }
 
 fn read_exactly(bytes: &mut dyn Read, buffer: &mut [u8]) -> Result<()> {

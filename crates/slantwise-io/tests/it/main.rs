@@ -1,5 +1,6 @@
 //! Each form of input is compared with the clean file that holds the same data.
 
+mod crs;
 mod expressions;
 mod geometry;
 mod output;

@@ -68,7 +68,14 @@ pub(super) fn open(mut source: Source) -> Result<Opened> {
     };
     let geometries = has_geometry.then(|| rows.first_geometries()).transpose()?;
     rows.used.fill(true);
-    Ok(Opened { rows: Box::new(rows), columns, named: true, geometry_column: None, geometries })
+    Ok(Opened {
+        rows: Box::new(rows),
+        columns,
+        named: true,
+        geometry_column: None,
+        geometries,
+        space: Default::default(),
+    })
 }
 
 fn shapes(reader: &SerializedFileReader<File>, schema: &SchemaDescriptor) -> Result<Shapes> {
