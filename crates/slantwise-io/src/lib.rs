@@ -29,6 +29,7 @@ pub use options::{Decimal, Delimiter, Encoding, Observer, ReadOptions};
 pub use output::{Cell, Destination, Figure, Format, ResultWriter, refuse_overwriting};
 pub use queries::{Queries, Query, Shape};
 pub use source::Source;
+pub use table::Features;
 pub use table::{
     Batch, Chunk, Column, Kind, Layout, NumberReader, Numbers, PointHints, Projection, Record,
     RowNumbers, Selection, Table, Texts, Weights,

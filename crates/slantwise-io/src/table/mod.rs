@@ -6,6 +6,7 @@ mod delimited;
 mod features;
 mod header;
 mod layout;
+mod lines;
 mod npy;
 mod numbers;
 #[cfg(feature = "parquet")]
@@ -23,6 +24,7 @@ use std::path::Path;
 pub use self::batch::{Batch, Numbers, Projection, RowNumbers, Texts};
 pub use self::column::{Column, Kind};
 pub use self::layout::{Layout, PointHints};
+pub use self::lines::Features;
 pub use self::numbers::{Chunk, NumberReader, Selection};
 use self::parts::Parts;
 pub use self::record::Record;

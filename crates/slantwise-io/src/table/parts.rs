@@ -21,11 +21,13 @@ pub(super) struct Parts {
     /// The vertices of the current geometry's remaining parts, last first.
     pending: Vec<Position>,
     warned: bool,
+    /// How many of the file's records have been begun, skipped ones too.
+    pub(super) records: u64,
 }
 
 impl Parts {
     pub(super) fn whole() -> Self {
-        Self { part: None, axes: 0, pending: Vec::new(), warned: false }
+        Self { part: None, axes: 0, pending: Vec::new(), warned: false, records: 0 }
     }
 
     pub(super) fn new(part: Part, axes: usize) -> Self {
@@ -39,6 +41,7 @@ impl Parts {
         context: &Context,
     ) -> Result<bool> {
         while self.pending.is_empty() {
+            self.records += 1;
             if !table.rows.next(record)? {
                 return Ok(false);
             }
