@@ -11,6 +11,7 @@ const TREE_CRATES: &[&str] = &["slantwise-tree", "slantwise-wang", "slantwise-po
 const LAYERS: &[(&str, &[&str])] = &[
     ("slantwise-exact", &[]),
     ("slantwise-geometry", &[]),
+    ("slantwise-globe", TREE_CRATES),
     ("slantwise-cuttings", &[]),
     ("slantwise-tree", &[]),
     ("slantwise-wang", &["rand", "rand_chacha", "rand_core", "getrandom", "fastrand"]),
