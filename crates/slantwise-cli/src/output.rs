@@ -4,7 +4,9 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use slantwise_io::{Cell, Destination, Figure, Format, ResultWriter, refuse_overwriting};
+use slantwise_io::{
+    Block, Cell, Crs, Destination, Encoder, Field, Figure, Format, ResultWriter, refuse_overwriting,
+};
 
 use crate::failure::{Failure, Result};
 use crate::progress::Progress;
@@ -15,7 +17,7 @@ pub(crate) struct OutputOptions {
     /// Write the result to this file, whole or not at all
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The format of the result [default: csv, or that of an -o file ending in .json or .geojson]
+    /// The format of the result [default: csv, or the one that the -o file's name ends in]
     #[arg(long, ignore_case = true)]
     format: Option<FormatName>,
     /// Do not put an apostrophe before CSV text that a spreadsheet would run as a formula
@@ -28,12 +30,17 @@ enum FormatName {
     Csv,
     Json,
     Geojson,
+    #[value(alias = "geoparquet")]
+    Parquet,
+    #[value(alias = "geopackage")]
+    Gpkg,
+    Svg,
 }
 
 /// Endings that promise a format which results do not come in.
-const FOREIGN: [&str; 16] = [
-    "arrow", "bz2", "feather", "gpkg", "gz", "jsonl", "ndjson", "npy", "parquet", "shp", "svg",
-    "tsv", "xls", "xlsx", "zip", "zst",
+const FOREIGN: [&str; 15] = [
+    "arrow", "bz2", "feather", "fgb", "gz", "jsonl", "ndjson", "npy", "png", "shp", "tsv", "xls",
+    "xlsx", "zip", "zst",
 ];
 
 impl OutputOptions {
@@ -43,7 +50,7 @@ impl OutputOptions {
         let extension = extension.unwrap_or_default().to_lowercase();
         if self.format.is_none() && FOREIGN.contains(&&*extension) {
             return Err(Failure::usage(format_args!(
-                "cannot write a .{extension} file; results are CSV, JSON or GeoJSON\nhint: --format picks one, whatever the file's name"
+                "cannot write a .{extension} file; results are CSV, JSON, GeoJSON, Parquet, GeoPackage or SVG\nhint: --format picks one, whatever the file's name"
             )));
         }
         let by_extension = || FormatName::from_str(&extension, true).ok();
@@ -51,13 +58,33 @@ impl OutputOptions {
             None | Some(FormatName::Csv) => Format::Csv,
             Some(FormatName::Json) => Format::Json,
             Some(FormatName::Geojson) => Format::GeoJson,
+            Some(FormatName::Parquet) => Format::Parquet,
+            Some(FormatName::Gpkg) => Format::GeoPackage,
+            Some(FormatName::Svg) => Format::Svg,
         };
-        Ok(Output {
-            format,
-            guard_formulas: !self.no_formula_guard,
-            ..Output::new(self.output.as_deref(), inputs)?
-        })
+        let output = Output::new(self.output.as_deref(), inputs)?;
+        if format.is_binary() && output.is_terminal() {
+            return Err(Failure::usage(
+                "this format is not text, so it cannot go to a terminal\nhint: -o FILE writes it to a file",
+            ));
+        }
+        Ok(Output { format, guard_formulas: !self.no_formula_guard, ..output })
     }
+}
+
+/// What is known of a result before its first row.
+#[derive(Debug, Default)]
+pub(crate) struct Schema<'a> {
+    pub(crate) fields: Vec<Field<'a>>,
+    pub(crate) crs: Option<&'a Crs>,
+    pub(crate) spherical_edges: bool,
+    pub(crate) has_geometry: bool,
+    /// The field that a map colours.
+    pub(crate) mapped: Option<usize>,
+    /// The field that names a zone on a map.
+    pub(crate) label: Option<usize>,
+    /// Whether an input can still fail, so that nothing may be printed before the end.
+    pub(crate) withheld: bool,
 }
 
 /// A place for one result.
@@ -91,19 +118,27 @@ impl Output {
         Ok(Self { path: path.map(Path::to_owned), format: Format::Csv, guard_formulas: true })
     }
 
-    /// Refuses GeoJSON, for the reason given, unless the result has geometry.
+    fn is_terminal(&self) -> bool {
+        self.path.is_none() && io::stdout().is_terminal()
+    }
+
+    /// Whether the rows' figures would be written.
+    pub(crate) fn wants_geometry(&self) -> bool {
+        self.format.takes_geometry()
+    }
+
+    /// Refuses a format that needs geometry, for the reason given, unless the result has some.
     pub(crate) fn check_geometry(&self, has_geometry: bool, reason: &str) -> Result<()> {
-        match self.format {
-            Format::GeoJson if !has_geometry => {
-                Err(Failure::usage(format_args!("cannot write GeoJSON: {reason}")))
-            }
-            _ => Ok(()),
+        if has_geometry || !self.format.needs_geometry() {
+            return Ok(());
         }
+        let action = if self.format == Format::Svg { "draw a map" } else { "write GeoJSON" };
+        Err(Failure::usage(format_args!("cannot {action}: {reason}")))
     }
 
     /// A bar for work that writes as it goes, unless the rows would scroll through it.
     pub(crate) fn progress(&self, what: &str, total: usize) -> Progress {
-        if self.path.is_none() && io::stdout().is_terminal() {
+        if self.is_terminal() {
             Progress::hidden()
         } else {
             Progress::start(what, Some(total as u64))
@@ -112,14 +147,36 @@ impl Output {
 
     /// Starts a table. Call it only once every input has been read and understood.
     pub(crate) fn table(&self, header: &[&str]) -> Result<Rows> {
-        let destination = Destination::create(self.path.as_deref(), &[])?;
+        let fields = slantwise_io::Schema::untyped(header).fields;
+        self.typed(&Schema { fields, ..Schema::default() })
+    }
+
+    /// Starts a table whose types and coordinate system are known.
+    pub(crate) fn typed(&self, schema: &Schema<'_>) -> Result<Rows> {
+        let mut destination = Destination::create(self.path.as_deref(), &[])?;
+        if schema.withheld {
+            destination.withhold();
+        }
+        let mut described = slantwise_io::Schema::default();
+        described.fields.clone_from(&schema.fields);
+        described.crs = schema.crs;
+        described.spherical_edges = schema.spherical_edges;
+        described.has_geometry = schema.has_geometry;
+        (described.mapped, described.label) = (schema.mapped, schema.label);
+        if self.format == Format::GeoPackage {
+            described.title = self.path.as_deref().and_then(|path| path.file_stem()?.to_str());
+        }
         let name = destination.name().to_owned();
-        let writer = ResultWriter::new(destination, self.format, header, self.guard_formulas);
+        let writer =
+            ResultWriter::with_schema(destination, self.format, &described, self.guard_formulas);
         Ok(Rows { writer: writer.map_err(|error| failure(error, &name))?, name })
     }
 
     /// Writes a result that is not a table.
     pub(crate) fn text(&self, text: impl AsRef<[u8]>) -> Result<()> {
+        if self.format.is_binary() {
+            return Err(Failure::usage("this result is not a table, so it can only be text"));
+        }
         let mut destination = Destination::create(self.path.as_deref(), &[])?;
         destination.write_all(text.as_ref()).map_err(|error| failure(error, destination.name()))?;
         Ok(destination.commit()?)
@@ -136,6 +193,15 @@ pub(crate) struct Rows {
 impl Rows {
     pub(crate) fn push(&mut self, cells: &[Cell<'_>], figure: Figure<'_>) -> Result<()> {
         self.writer.row(cells, figure).map_err(|error| failure(error, &self.name))
+    }
+
+    /// Makes blocks, which any thread may fill.
+    pub(crate) fn encoder(&self) -> Encoder {
+        self.writer.encoder()
+    }
+
+    pub(crate) fn append(&mut self, block: Block) -> Result<()> {
+        self.writer.append(block).map_err(|error| failure(error, &self.name))
     }
 
     pub(crate) fn finish(self) -> Result<()> {

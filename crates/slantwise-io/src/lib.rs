@@ -26,7 +26,10 @@ pub use expression::{
 pub use geometry::{Geometry, GeometryKind, Position};
 pub use number::format_number;
 pub use options::{Decimal, Delimiter, Encoding, Observer, ReadOptions};
-pub use output::{Cell, Destination, Figure, Format, ResultWriter, refuse_overwriting};
+pub use output::{
+    Block, Cell, Destination, Encoder, Field, Figure, Format, ResultWriter, Schema,
+    refuse_overwriting,
+};
 pub use queries::{Queries, Query, Shape};
 pub use source::Source;
 pub use table::Features;

@@ -188,7 +188,7 @@ fn json_has_no_wrong_number_from_a_file_with_decimal_commas() {
 #[test]
 fn a_result_is_not_written_under_the_name_of_another_format() {
     let folder = small();
-    for name in ["o.parquet", "o.TSV", "o.csv.gz"] {
+    for name in ["o.feather", "o.TSV", "o.csv.gz"] {
         folder.refuses(2, &format!("count d.csv --where x>0 -o {name}"), &["--format"]);
         assert!(!folder.path(name).exists());
         folder.run(&format!("count d.csv --where x>0 -o {name} --format csv"));

@@ -1,12 +1,13 @@
 //! Output that appears whole or not at all, and never in the place of an input.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, SpooledTempFile};
 
+use super::spool::IN_MEMORY;
 use crate::{Error, Result};
 
 /// Where a result goes. A regular file is written beside its place and moved there by
@@ -15,6 +16,7 @@ use crate::{Error, Result};
 pub struct Destination {
     name: String,
     sink: BufWriter<Sink>,
+    withheld: Option<BufWriter<SpooledTempFile>>,
 }
 
 #[derive(Debug)]
@@ -37,7 +39,15 @@ impl Destination {
                 (name.clone(), sink.map_err(|error| error.in_file(&name))?)
             }
         };
-        Ok(Self { name, sink: BufWriter::with_capacity(1 << 16, sink) })
+        Ok(Self { name, sink: BufWriter::with_capacity(1 << 16, sink), withheld: None })
+    }
+
+    /// From here on, holds back what goes to standard output, a pipe or a device until
+    /// [`Self::commit`]: in memory, and past a few megabytes in a temporary file.
+    pub fn withhold(&mut self) {
+        if self.withheld.is_none() && !matches!(self.sink.get_ref(), Sink::Temporary(..)) {
+            self.withheld = Some(BufWriter::new(SpooledTempFile::new(IN_MEMORY)));
+        }
     }
 
     /// What messages call the destination.
@@ -47,17 +57,22 @@ impl Destination {
 
     /// Flushes the output and, for a regular file, moves it into place.
     pub fn commit(self) -> Result<()> {
-        let done =
-            self.sink.into_inner().map_err(io::IntoInnerError::into_error).and_then(|sink| {
-                match sink {
-                    Sink::Temporary(file, path) => {
-                        file.as_file().sync_all()?;
-                        file.persist(path).map(drop).map_err(|failure| failure.error)
-                    }
-                    mut other => other.flush(),
+        let Self { name, mut sink, withheld } = self;
+        let finish = || {
+            if let Some(withheld) = withheld {
+                let mut withheld = withheld.into_inner()?;
+                withheld.rewind()?;
+                io::copy(&mut withheld, &mut sink)?;
+            }
+            match sink.into_inner()? {
+                Sink::Temporary(file, path) => {
+                    file.as_file().sync_all()?;
+                    file.persist(path).map(drop).map_err(|failure| failure.error)
                 }
-            });
-        done.map_err(|error| Error::from(error).in_file(&self.name))
+                mut other => other.flush(),
+            }
+        };
+        finish().map_err(|error: io::Error| Error::from(error).in_file(&name))
     }
 }
 
@@ -125,12 +140,15 @@ impl Write for Sink {
 impl Write for Destination {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.sink.write(bytes)
+        self.write_all(bytes).map(|()| bytes.len())
     }
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.sink.write_all(bytes)
+        match &mut self.withheld {
+            Some(withheld) => withheld.write_all(bytes).map_err(super::spool::in_temporary),
+            None => self.sink.write_all(bytes),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -13,12 +13,16 @@
 //! assert!(render(&[panel]).contains("x + y &lt;= 3"));
 //! ```
 
+mod choropleth;
+mod classes;
 mod page;
 mod path;
+mod projection;
 mod view;
 
 use std::fmt::{self, Write};
 
+pub(crate) use self::choropleth::{Choropleth, Survey};
 pub use self::page::render;
 use self::view::{Point, View};
 

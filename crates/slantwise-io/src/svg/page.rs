@@ -9,7 +9,7 @@ const RIGHT: f64 = 24.0;
 const BELOW_FRAME: f64 = 68.0;
 const LEGEND_LINE: f64 = 22.0;
 /// A generous width of a character, since the viewer chooses the font.
-const CHARACTER: f64 = 7.8;
+pub(super) const CHARACTER: f64 = 7.8;
 
 /// An SVG document with these panels from left to right.
 pub fn render(panels: &[Panel]) -> String {
@@ -108,7 +108,7 @@ fn legend(out: &mut String, panel: &Panel) -> Result<f64, fmt::Error> {
 }
 
 /// Text that stays text in XML, cut to `room` characters.
-fn escape(text: &str, room: usize) -> String {
+pub(super) fn escape(text: &str, room: usize) -> String {
     let cut = text.chars().count() > room;
     let mut escaped = String::new();
     for c in text.chars().take(room - usize::from(cut)) {

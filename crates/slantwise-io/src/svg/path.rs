@@ -41,6 +41,58 @@ pub(super) fn shapes(shapes: impl Iterator<Item = Vec<Point>>, closed: bool) -> 
     (data, stride)
 }
 
+/// Appends a polygon whose rings are closed, for the nonzero rule: overlapping parts then add up,
+/// and holes, which wind the other way, stay open.
+///
+/// Corners go to a grid of quarter pixels and are thinned by Douglas and Peucker's rule. No border
+/// moves by half a pixel. Holes and further islands that shrink to nothing are left out.
+pub(super) fn polygon(data: &mut String, rings: impl Iterator<Item = Vec<Point>>) {
+    for ring in rings {
+        let mut ring: Vec<Point> =
+            ring.iter().map(|at| at.map(|x| (4.0 * x).round() / 4.0)).collect();
+        ring.dedup();
+        let mut kept = thinned(&ring);
+        if kept.len() < 4 && (data.is_empty() || ring.len() <= 5) {
+            kept = ring;
+        }
+        let Some((_, corners @ [first, ..])) = kept.split_last().filter(|_| kept.len() > 3) else {
+            if let (true, Some([x, y])) = (data.is_empty(), kept.first()) {
+                let _ = write!(data, "M{x} {y}h.5v.5h-.5z");
+            }
+            continue;
+        };
+        let _ = write!(data, "M{} {}l", first[0], first[1]);
+        for step in corners.windows(2).flat_map(|edge| [0, 1].map(|i| edge[1][i] - edge[0][i])) {
+            let gap = if step < 0.0 || data.ends_with('l') { "" } else { " " };
+            let _ = write!(data, "{gap}{step}");
+        }
+        data.push('z');
+    }
+}
+
+fn thinned(path: &[Point]) -> Vec<Point> {
+    const TOLERANCE: f64 = 0.3;
+    let mut kept: Vec<Point> = path.iter().copied().take(1).collect();
+    // Spans wait with the earliest on top. Short ones keep the worst case from being quadratic.
+    let starts = (0..path.len().saturating_sub(1)).step_by(1024).rev();
+    let mut spans: Vec<_> = starts.map(|from| (from, (from + 1024).min(path.len() - 1))).collect();
+    while let Some((from, to)) = spans.pop() {
+        let (a, b) = (path[from], path[to]);
+        let [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+        let squared_distance = |at: usize| {
+            let [x, y] = [path[at][0] - a[0], path[at][1] - a[1]];
+            let share = ((x * dx + y * dy) / (dx * dx + dy * dy).max(1e-9)).clamp(0.0, 1.0);
+            (x - share * dx).powi(2) + (y - share * dy).powi(2)
+        };
+        let distances = (from + 1..to).map(|at| (squared_distance(at), at));
+        match distances.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((far, at)) if far > TOLERANCE * TOLERANCE => spans.extend([(at, to), (from, at)]),
+            _ => kept.push(b),
+        }
+    }
+    kept
+}
+
 /// Dots, to be stroked with round caps. Many are merged into runs on a grid of `pitch` pixels.
 pub(super) fn dots(pixels: impl Iterator<Item = Point>, view: &View, pitch: f64) -> String {
     let [columns, rows] = view.size.map(|side| (side / pitch) as usize + 1);

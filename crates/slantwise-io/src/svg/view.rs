@@ -39,6 +39,15 @@ impl View {
         Self { centre, reach, size }
     }
 
+    /// Shows the box between two corners at one scale on both axes, in at most `longest` pixels a side.
+    pub(super) fn to_scale(corners: [Point; 2], longest: f64) -> Self {
+        let Self { centre, reach, .. } = Self::around(&corners, longest);
+        let most = reach[0].max(reach[1]);
+        let reach = reach.map(|reach| reach.max(most / 10.0) / 1.04);
+        let scale = longest.min(0.75 * longest * (most / reach[1]));
+        Self { centre, reach, size: reach.map(|reach| (reach / most * scale).round()) }
+    }
+
     pub(super) fn pixel(&self, point: Point) -> Point {
         let [x, y] = [0, 1].map(|axis| {
             let offset = point[axis] - self.centre[axis];

@@ -9,6 +9,7 @@ mod parquet;
 mod refusals;
 mod svg;
 mod tables;
+mod writers;
 
 use std::io::{Cursor, Write};
 use std::sync::{Arc, Mutex};
