@@ -4,8 +4,8 @@ use slantwise_geometry::probe::Search;
 use slantwise_geometry::{Annulus, Enclosure, Range, Relation};
 
 use crate::length::HALF_WAY_ROUND;
-use crate::vector::scaled;
-use crate::{Error, Length, metres_to_chord, unit_vector};
+use crate::vector::{ROUNDOFF, Vector, reach, scaled, squared_distance};
+use crate::{Error, InDegrees, Length, metres_to_chord, unit_vector};
 
 /// The places within some metres of a centre, rim included, as a range of [`unit_vector`]s.
 ///
@@ -26,6 +26,9 @@ use crate::{Error, Length, metres_to_chord, unit_vector};
 pub struct Cap {
     centre: [f64; 2],
     metres: f64,
+    /// The shell's centre, and its inner and outer radius.
+    axis: Vector,
+    radii: [f64; 2],
     shell: Annulus<3>,
 }
 
@@ -37,12 +40,19 @@ impl Cap {
     /// The centre is no place, or the radius is negative or not finite.
     pub fn new(centre: [f64; 2], metres: f64) -> Result<Self, Error> {
         let (vector, metres) = (unit_vector(centre)?, Length::from_metres(metres)?.metres());
-        let shell = if metres <= HALF_WAY_ROUND / 2.0 {
-            Annulus::new(vector, 0.0, metres_to_chord(metres))
+        let (axis, radii) = if metres <= HALF_WAY_ROUND / 2.0 {
+            (vector, [0.0, metres_to_chord(metres)])
         } else {
-            Annulus::new(scaled(vector, -1.0), metres_to_chord(HALF_WAY_ROUND - metres), 4.0)
+            (scaled(vector, -1.0), [metres_to_chord(HALF_WAY_ROUND - metres), 4.0])
         };
-        Ok(Self { centre, metres, shell: shell.map_err(|_| Error::Length(metres))? })
+        let shell = Annulus::new(axis, radii[0], radii[1]).map_err(|_| Error::Length(metres))?;
+        Ok(Self { centre, metres, axis, radii, shell })
+    }
+
+    /// The same cap as a range of longitudes and latitudes.
+    pub fn in_degrees(self) -> InDegrees<Self> {
+        let cone = (self.axis, self.radii[1]);
+        InDegrees::new(self, [cone])
     }
 
     /// The longitude and latitude of the centre, as given.
@@ -63,11 +73,25 @@ impl Range<3> for Cap {
     }
 
     fn classify(&self, enclosure: &Enclosure<3>) -> Relation {
-        self.shell.classify(enclosure)
+        let distance = squared_distance(enclosure.centre, self.axis).sqrt();
+        let reach =
+            reach(enclosure) * (1.0 + 32.0 * ROUNDOFF) + 32.0 * ROUNDOFF * distance + 1e-150;
+        let (near, far, [inner, outer]) = (distance - reach, distance + reach, self.radii);
+        if far < outer && (inner == 0.0 || inner < near) {
+            Relation::Inside
+        } else if outer < near || far < inner {
+            Relation::Outside
+        } else {
+            Relation::Crossed
+        }
     }
 
     #[inline]
     fn drive<S: Search<3>>(&self, search: S) -> S::Output {
         self.shell.drive(search)
+    }
+
+    fn bounds(&self) -> Option<([f64; 3], [f64; 3])> {
+        self.shell.bounds()
     }
 }

@@ -30,7 +30,17 @@ use crate::Error;
 pub fn unit_vector(position: [f64; 2]) -> Result<[f64; 3], Error> {
     check_position(position)?;
     let [longitude, latitude] = position;
-    Ok(convert(if longitude.abs() <= 360.0 { longitude } else { longitude % 360.0 }, latitude))
+    Ok(convert(wrap_longitude(longitude), latitude))
+}
+
+/// The longitude from -180 to 180 of the same meridian, exactly. One in that range stays as it is.
+#[inline]
+pub fn wrap_longitude(longitude: f64) -> f64 {
+    if longitude.abs() <= 180.0 {
+        return longitude;
+    }
+    let rest = if longitude.abs() <= 360.0 { longitude } else { longitude % 360.0 };
+    if rest.abs() > 180.0 { rest - 360.0_f64.copysign(rest) } else { rest }
 }
 
 /// Whether a longitude and latitude name a place.

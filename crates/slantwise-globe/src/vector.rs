@@ -1,5 +1,7 @@
 //! Rounded arithmetic on vectors in space.
 
+use slantwise_geometry::Enclosure;
+
 pub(crate) type Vector = [f64; 3];
 
 /// The unit roundoff of `f64`, 2^-53.
@@ -57,4 +59,12 @@ pub(crate) fn direction(a: Vector) -> Option<Vector> {
     let tamed = a.map(|value| value / largest);
     let size = length(tamed);
     size.is_finite().then(|| scaled(tamed, 1.0 / size))
+}
+
+/// How far an enclosure's points can be from its centre, but for rounding and underflow.
+#[inline(always)]
+pub(crate) fn reach(enclosure: &Enclosure<3>) -> f64 {
+    let [a, b, c] = enclosure.axes;
+    let mixed = dot(a, b).abs() + dot(a, c).abs() + dot(b, c).abs();
+    (dot(a, a) + dot(b, b) + dot(c, c) + 2.0 * mixed).sqrt() + taxicab(enclosure.slack)
 }

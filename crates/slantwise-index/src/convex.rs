@@ -32,6 +32,12 @@ impl<const D: usize> PointIndex<D> {
         convex::nearest_batch(self, queries, k)
     }
 
+    /// For each row, the `k` other points nearest to its own, as [`nearest`](Self::nearest) orders
+    /// them. A duplicate is a neighbour at distance 0. It runs in parallel.
+    pub fn nearest_others(&self, k: usize) -> Vec<Vec<Neighbour>> {
+        convex::nearest_others(self, k)
+    }
+
     /// The work that [`nearest`](Self::nearest) takes.
     ///
     /// # Errors

@@ -14,6 +14,9 @@ pub enum Error {
     /// A range could not be made.
     #[error(transparent)]
     Shape(#[from] ShapeError),
+    /// A position, a length or a ring means nothing on the globe.
+    #[error(transparent)]
+    Globe(#[from] crate::globe::Error),
     /// Exact arithmetic was given a number that is not finite, or a polynomial past its limits.
     #[error(transparent)]
     Exact(#[from] ExactError),

@@ -7,6 +7,7 @@ mod coordinate;
 mod error;
 #[cfg(feature = "geo-traits")]
 pub mod geo;
+pub mod globe;
 mod index;
 mod method;
 mod tradeoff;

@@ -15,5 +15,5 @@ pub use slantwise_index::{
     Purpose, Range, Ray, Relation, Sample, SegmentIndex, SegmentQuery, Semialgebraic, Semigroup,
     ShapeError, Sign, Simplex, Solution, SpanningTree, StabbingIndex, Structure, Subset,
     TradeOffIndex, Tree, TreeError, Triangulation, Weight, Weighted, WeightedMultilevel, disk,
-    extreme_points, extreme_points_with, probe,
+    extreme_points, extreme_points_with, globe, probe,
 };

@@ -18,7 +18,7 @@ mod system;
 pub use error::Error;
 pub use extremes::extreme_points;
 pub use heights::extreme_point;
-pub use nearest::{Neighbour, nearest, nearest_batch, nearest_cost};
+pub use nearest::{Neighbour, nearest, nearest_batch, nearest_cost, nearest_others};
 pub use polytope::{Exit, PolytopeIndex, Solution};
 use slantwise_exact::Dyadic;
 use slantwise_tree::Tree;

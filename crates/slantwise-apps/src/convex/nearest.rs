@@ -57,6 +57,40 @@ pub fn nearest_batch<const D: usize>(
     parallel::map_slice(queries, |query| nearest(tree, query, k))
 }
 
+/// For each row, the `k` other points nearest to its own, as [`nearest`] orders them; all the others
+/// if there are no more than `k`. A duplicate is a neighbour at distance 0. It runs in parallel, and
+/// equal points share a search.
+///
+/// ```
+/// let tree = slantwise_tree::Chan::default().build(&[[0.0, 0.0], [3.0, 4.0], [0.0, 0.0]])?;
+/// let found = slantwise_apps::convex::nearest_others(&tree, 1);
+/// assert_eq!([found[0][0].row, found[1][0].row, found[2][0].row], [2, 0, 0]);
+/// # Ok::<(), slantwise_apps::convex::Error>(())
+/// ```
+pub fn nearest_others<const D: usize>(tree: &Tree<D>, k: usize) -> Vec<Vec<Neighbour>> {
+    // In the tree's order, one search finds in the cache what the last one read.
+    let length = tree.len().div_ceil(256).max(1);
+    let runs = tree.points().chunks(length).zip(tree.rows().chunks(length)).collect();
+    let found = parallel::map(runs, |(points, rows): (&[[f64; D]], &[u32])| {
+        let mut lists = Vec::with_capacity(rows.len());
+        for equal in points.chunk_by(|a, b| a == b) {
+            // A tree's points are finite.
+            let all = nearest(tree, &equal[0], k.saturating_add(1)).unwrap_or_default();
+            for &row in &rows[lists.len()..][..equal.len()] {
+                let mut others = Vec::with_capacity(all.len().saturating_sub(1));
+                others.extend(all.iter().filter(|other| other.row != row as usize).take(k));
+                lists.push(others);
+            }
+        }
+        lists
+    });
+    let mut by_row = vec![Vec::new(); tree.len()];
+    for (list, &row) in found.into_iter().flatten().zip(tree.rows()) {
+        by_row[row as usize] = list;
+    }
+    by_row
+}
+
 /// The work that [`nearest`] takes. It runs the query to find out.
 ///
 /// # Errors
@@ -164,11 +198,19 @@ impl Candidates {
         }
         self.list.sort_unstable_by_key(|entry| entry.0.to_bits());
         let (mut neighbours, unit) = (Vec::with_capacity(self.k), 1.0 / scale);
+        let point = |at: u32| &points[at as usize * query.len()..][..query.len()];
         for run in self.list.chunk_by(|near, far| far.0 <= loosened(near.0)) {
             match *run {
                 [(square, at)] if (power_of_two(-900)..f64::INFINITY).contains(&square) => {
                     let row = rows[at as usize] as usize;
                     neighbours.push(Neighbour { row, distance: square.sqrt() * unit });
+                }
+                _ if run.iter().all(|entry| point(entry.1) == query) => {
+                    let (start, row) = (neighbours.len(), |at: u32| rows[at as usize] as usize);
+                    let equal =
+                        run.iter().map(|entry| Neighbour { row: row(entry.1), distance: 0.0 });
+                    neighbours.extend(equal);
+                    neighbours[start..].sort_unstable_by_key(|neighbour| neighbour.row);
                 }
                 _ => neighbours.extend(order_exactly(run, points, rows, query)),
             }

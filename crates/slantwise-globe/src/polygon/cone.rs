@@ -4,9 +4,7 @@ use std::ops::ControlFlow;
 
 use slantwise_geometry::Enclosure;
 
-use crate::vector::{
-    ROUNDOFF, Vector, direction, dot, length, scaled, squared_distance, sum, taxicab,
-};
+use crate::vector::{ROUNDOFF, Vector, direction, length, reach, scaled, squared_distance, sum};
 
 /// Every radius has this much to spare. It covers the rounding of a distance between unit vectors,
 /// and that they are only within some tens of roundoffs of the sphere.
@@ -52,10 +50,7 @@ impl Cone {
     /// hold the origin, and its numbers are far from overflow.
     #[inline(always)]
     pub(super) fn around_enclosure(enclosure: &Enclosure<3>) -> Self {
-        let [a, b, c] = enclosure.axes;
-        let mixed = dot(a, b).abs() + dot(a, c).abs() + dot(b, c).abs();
-        let corner = (dot(a, a) + dot(b, b) + dot(c, c) + 2.0 * mixed).sqrt();
-        let (reach, size) = (corner + taxicab(enclosure.slack), length(enclosure.centre));
+        let (reach, size) = (reach(enclosure), length(enclosure.centre));
         if (1e-100 < size) & (size < 1e100) & (reach < 0.75 * size) {
             // Dunkl and Williams: the directions of x and y are within 2 |x - y| / (|x| + |y|).
             Self::new(scaled(enclosure.centre, 1.0 / size), reach / (size - reach / 2.0))

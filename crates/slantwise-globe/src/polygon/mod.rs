@@ -13,7 +13,7 @@ use slantwise_geometry::probe::Search;
 use slantwise_geometry::{Enclosure, Range, Relation};
 
 use crate::vector::{Vector, direction, dot, sum};
-use crate::{Error, unit_vectors};
+use crate::{Error, InDegrees, unit_vectors};
 use arc::{GreatCircle, ball_round};
 use cone::{Cone, ConeTree};
 use probe::PolygonProbe;
@@ -92,6 +92,13 @@ impl SphericalPolygon {
         }
         chains.shrink_to_fit();
         Ok(Self { chains, parts: ConeTree::new(made) })
+    }
+
+    /// The same polygon as a range of longitudes and latitudes.
+    pub fn in_degrees(self) -> InDegrees<Self> {
+        let cones = self.parts.items().iter().map(|(cone, _)| (cone.axis, cone.radius));
+        let cones: Vec<_> = cones.collect();
+        InDegrees::new(self, cones)
     }
 
     fn part_contains(&self, part: &Part, point: &Vector, unit: Vector) -> bool {

@@ -91,3 +91,20 @@ fn an_empty_tree_has_no_answer_and_a_bad_query_is_refused() {
     );
     assert!(extreme_point(&tree, &[f64::NAN, 0.0]).is_err());
 }
+
+#[test]
+fn nearest_others_match_the_oracle() {
+    for (name, points) in slantwise_testkit::awkward::<2>(70, 5) {
+        let tree = slantwise_tree::Chan::default().leaf_size(4).build(&points).unwrap();
+        let found =
+            [0, 1, 3, usize::MAX].map(|k| (k, slantwise_apps::convex::nearest_others(&tree, k)));
+        for (row, point) in points.iter().enumerate().step_by(9) {
+            let mut others = slantwise_testkit::oracle::convex::by_distance(&points, point);
+            others.retain(|&other| other != row);
+            for (k, found) in &found {
+                let rows: Vec<_> = found[row].iter().map(|neighbour| neighbour.row).collect();
+                assert_eq!(rows, others[..others.len().min(*k)], "{name}, row {row}, k = {k}");
+            }
+        }
+    }
+}
