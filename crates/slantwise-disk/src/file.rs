@@ -11,8 +11,8 @@ use crate::engine::{Engine, is_valid};
 use crate::error::Result;
 use crate::read::{Snapshot, verify};
 use crate::records::Records;
-use crate::write::{self, Update};
-use crate::{FileOptions, FileSummary, FileWriter, Weights};
+use crate::write::{self, Commit, Update};
+use crate::{Error, FileOptions, FileSummary, FileWriter, Weights};
 
 /// All that a file holds, in order of row.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,14 +30,17 @@ pub struct Contents<const D: usize> {
 ///
 /// It shows the state that the file had when it was opened, whatever other writers do, until its
 /// own next update or [`refresh`](Self::refresh). A block is checked when it is first read, so any
-/// query may fail with [`Error::Damaged`](crate::Error::Damaged). While it is open, no other program may truncate the file
+/// query may fail with [`Error::Damaged`]. While it is open, no other program may truncate the file
 /// or overwrite it in place; replacing or deleting it is safe. A clone shares the mapping.
 ///
-/// An update is atomic, and durable once it returns. It waits for any other writer of the file.
+/// An update is atomic: after an error the file is as it was, and otherwise it has the new state,
+/// durably unless there is a [`flush_failure`](Self::flush_failure). It waits for any other writer
+/// of the file.
 #[derive(Clone)]
 pub struct IndexFile<const D: usize> {
     pub(crate) snapshot: Arc<Snapshot>,
     pub(crate) instructions: InstructionSet,
+    flush_failure: Option<Error>,
 }
 
 impl<const D: usize> IndexFile<D> {
@@ -46,11 +49,27 @@ impl<const D: usize> IndexFile<D> {
     /// # Errors
     /// It cannot be read, is not an index, is damaged, or has a newer version or another dimension.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self::of(Snapshot::open(path.as_ref())?.with_dimension(D)?))
+        Ok(Self::of(Arc::new(Snapshot::open(path.as_ref())?.with_dimension(D)?)))
     }
 
-    pub(crate) fn of(snapshot: Snapshot) -> Self {
-        Self { snapshot: Arc::new(snapshot), instructions: InstructionSet::best() }
+    fn of(snapshot: Arc<Snapshot>) -> Self {
+        Self { snapshot, instructions: InstructionSet::best(), flush_failure: None }
+    }
+
+    pub(crate) fn published(commit: Commit) -> Result<Self> {
+        let mut index = Self::of(commit.snapshot.clone());
+        index.publish(commit).map(|()| index)
+    }
+
+    fn publish(&mut self, commit: Commit) -> Result<()> {
+        self.flush_failure = commit.publish(&mut self.snapshot)?;
+        Ok(())
+    }
+
+    /// Why the last write through this value may not survive a power cut: it was committed, and
+    /// every reader sees it, but the disk did not confirm it. Do not repeat that write.
+    pub fn flush_failure(&self) -> Option<&Error> {
+        self.flush_failure.as_ref()
     }
 
     /// Indexes points in a new file, which atomically replaces any at that path. Their rows are their
@@ -84,7 +103,7 @@ impl<const D: usize> IndexFile<D> {
             return Self::create(path, tree.points(), weights, options);
         }
         let update = Update::create(path.as_ref(), Engine::new::<D>(), &named(options, weights))?;
-        write::save(update, tree, weights).map(Self::of)
+        write::save(update, tree, weights).and_then(Self::published)
     }
 
     /// Adds points, and returns their rows, which go on from the highest ever given. Each point
@@ -99,7 +118,7 @@ impl<const D: usize> IndexFile<D> {
     ) -> Result<ops::Range<usize>> {
         let mut writer = FileWriter::append(self.path())?;
         let rows = writer.push(points, weights)?;
-        self.snapshot = writer.finish()?.snapshot;
+        self.publish(writer.0.finish(&mut |_| {})?)?;
         Ok(rows)
     }
 
@@ -109,9 +128,9 @@ impl<const D: usize> IndexFile<D> {
     /// # Errors
     /// A row is not in the index, or the file cannot be read or written. Nothing is removed then.
     pub fn remove(&mut self, rows: &[usize]) -> Result<usize> {
-        let (snapshot, removed) =
+        let (commit, removed) =
             write::remove(Update::open(self.path(), Engine::new::<D>())?, rows)?;
-        self.snapshot = Arc::new(snapshot);
+        self.publish(commit)?;
         Ok(removed)
     }
 

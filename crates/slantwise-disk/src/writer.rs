@@ -36,7 +36,7 @@ pub struct Progress {
 /// assert_eq!(writer.finish()?.len(), 6);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct FileWriter<const D: usize>(Insertion);
+pub struct FileWriter<const D: usize>(pub(crate) Insertion);
 
 impl<const D: usize> FileWriter<D> {
     /// Begins a new file, which will replace any at that path.
@@ -87,14 +87,14 @@ impl<const D: usize> FileWriter<D> {
     ///
     /// # Errors
     /// The file cannot be written, or a part that had to be rebuilt is damaged. The file then holds
-    /// its old state or, if only the last flush failed, the new one.
+    /// its old state. A flush that fails after the commit is a [`IndexFile::flush_failure`] instead.
     pub fn finish(self) -> Result<IndexFile<D>> {
         self.finish_with(|_| {})
     }
 
     /// [`finish`](Self::finish), with a call before the first tree and after each.
     pub fn finish_with(self, mut progress: impl FnMut(Progress)) -> Result<IndexFile<D>> {
-        self.0.finish(&mut progress).map(IndexFile::of)
+        self.0.finish(&mut progress).and_then(IndexFile::published)
     }
 }
 

@@ -53,6 +53,12 @@ impl Snapshot {
             // A writer may have been in the middle of that copy.
             head = read_head(file).map_err(fail())?;
         }
+        Self::with_head(path, file, head)
+    }
+
+    /// The state that the file has once its first two blocks are `head`.
+    pub(crate) fn with_head(path: &Path, file: &File, head: Vec<u8>) -> Result<Self> {
+        let fail = || Error::io(path, "read the index");
         let (header, copy) = Header::newest(path, &head)?;
         let size = file.metadata().map_err(fail())?.len();
         if size < header.length {

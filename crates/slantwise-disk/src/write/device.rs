@@ -5,7 +5,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 #[cfg(test)]
-use super::fault_tests::intercept;
+use super::fault_tests::{assert_unmapped, intercept};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Call {
@@ -41,6 +41,8 @@ pub(super) fn truncate(file: &File, length: usize) -> io::Result<()> {
 }
 
 pub(super) fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    #[cfg(test)]
+    assert_unmapped(to);
     intercept(Call::Rename)?;
     fs::rename(from, to)
 }

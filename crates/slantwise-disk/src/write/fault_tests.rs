@@ -30,22 +30,39 @@ pub(super) fn intercept(call: Call) -> io::Result<()> {
     })
 }
 
+/// Windows refuses to rename over a file that is mapped.
+pub(super) fn assert_unmapped(path: &Path) {
+    let mappings = fs::read_to_string("/proc/self/maps").unwrap_or_default();
+    assert!(!mappings.lines().any(|line| line.ends_with(path.to_str().unwrap())), "{path:?}");
+}
+
+/// An update, which gives its flush failure.
+type Update<'a> = dyn Fn(&Path) -> Result<Option<Error>> + 'a;
+
+/// Changes an open index, which must show the same state as the file afterwards.
+fn change(path: &Path, how: impl FnOnce(&mut IndexFile<2>) -> Result<()>) -> Result<Option<Error>> {
+    let mut index = IndexFile::open(path)?;
+    let result = how(&mut index);
+    assert_eq!(index.contents()?, IndexFile::open(path)?.contents()?);
+    result.map(|()| index.flush_failure().cloned())
+}
+
 fn records(rows: std::ops::Range<usize>) -> (Vec<[f64; 2]>, Weights) {
     let points = rows.clone().map(|i| [(i * 7919 % 1013) as f64, (i * 104_729 % 997) as f64]);
     (points.collect(), Weights::Integers(rows.map(|i| i as i128).collect()))
 }
 
-fn insert(path: &Path, count: usize) -> Result<()> {
+fn insert(path: &Path, count: usize) -> Result<Option<Error>> {
     let (points, weights) = records(5000..5000 + count);
-    IndexFile::open(path)?.insert(&points, Some(&weights)).map(drop)
+    change(path, |index| index.insert(&points, Some(&weights)).map(drop))
 }
 
-fn remove(path: &Path, rows: impl Iterator<Item = usize>) -> Result<()> {
-    IndexFile::<2>::open(path)?.remove(&rows.collect::<Vec<_>>()).map(drop)
+fn remove(path: &Path, rows: impl Iterator<Item = usize>) -> Result<Option<Error>> {
+    change(path, |index| index.remove(&rows.collect::<Vec<_>>()).map(drop))
 }
 
 /// Returns the calls that the update makes when none fails.
-fn survives(update: &dyn Fn(&Path) -> Result<()>) -> Vec<Call> {
+fn survives(update: &Update<'_>) -> Vec<Call> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("index");
     let (points, weights) = records(0..4000);
@@ -60,10 +77,10 @@ fn survives(update: &dyn Fn(&Path) -> Result<()>) -> Vec<Call> {
         (update(&path), SCRIPT.take().calls)
     };
     let (result, calls) = attempt(0..0);
-    result.unwrap();
+    assert_eq!(result, Ok(None));
     let new = IndexFile::<2>::open(&path).unwrap().contents().unwrap();
     assert_ne!(old, new);
-    let mut outcomes = [false; 2];
+    let (mut outcomes, mut flush_failures) = ([false; 2], 0);
     for (first, is_killed) in (0..calls.len()).flat_map(|call| [(call, false), (call, true)]) {
         let (result, _) = attempt(first..if is_killed { usize::MAX } else { first + 1 });
         let index = IndexFile::<2>::open(&path).unwrap();
@@ -71,14 +88,18 @@ fn survives(update: &dyn Fn(&Path) -> Result<()>) -> Vec<Call> {
         assert!(now == old || now == new, "call {first} of {calls:?}");
         outcomes[usize::from(now == new)] = true;
         match result {
-            Ok(()) => assert_eq!(now, new),
+            Ok(flush_failure) => {
+                assert_eq!(now, new);
+                assert!(flush_failure.is_some() || !calls[..first].contains(&Call::Rename));
+                flush_failures += usize::from(flush_failure.is_some());
+            }
             Err(error) => {
                 assert!(matches!(error, Error::Io { kind: io::ErrorKind::StorageFull, .. }));
-                let was_renamed = calls[..first].contains(&Call::Rename);
-                assert!(is_killed || was_renamed || now == old, "call {first} of {calls:?}");
+                assert!(now == old, "call {first} of {calls:?}");
             }
         }
         index.validate().unwrap();
+        drop(index);
         assert!(is_killed || fs::read_dir(&folder).unwrap().count() == 1);
         // The next writer carries on, and tidies up.
         insert(&path, 1).unwrap();
@@ -88,6 +109,7 @@ fn survives(update: &dyn Fn(&Path) -> Result<()>) -> Vec<Call> {
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
     }
     assert_eq!(outcomes, [true; 2]);
+    assert!(flush_failures > 0 || !calls.contains(&Call::Rename));
     calls
 }
 
@@ -133,7 +155,7 @@ fn a_build_through_scratch_files() {
     let build = |path: &Path| {
         let index = IndexFile::create(path, &points, Some(&weights), &options)?;
         assert!(index.summary().runs > 1);
-        Ok(())
+        Ok(index.flush_failure().cloned())
     };
     assert_flushed_around_rename(&survives(&build));
 }

@@ -5,13 +5,13 @@ use std::ops;
 
 use slantwise_tree::MAX_POINTS;
 
+use super::commit::Commit;
 use super::pile::Sorter;
 use super::run::Pages;
 use super::update::Update;
 use crate::engine::Packed;
 use crate::error::Result;
 use crate::format::Run;
-use crate::read::Snapshot;
 use crate::records::Records;
 use crate::{Error, Progress, Weights};
 
@@ -62,12 +62,12 @@ impl Insertion {
         Ok(())
     }
 
-    pub(crate) fn finish(self, progress: &mut dyn FnMut(Progress)) -> Result<Snapshot> {
+    pub(crate) fn finish(self, progress: &mut dyn FnMut(Progress)) -> Result<Commit> {
         let (mut update, mut sorter) = (self.update, self.sorter?);
         if sorter.len() == 0
             && let Some(old) = update.old.take()
         {
-            return Ok(old);
+            return Ok(Commit::done(old, None));
         }
         let mut kept = update.directory.runs.len();
         let mut merged = sorter.len();
@@ -127,7 +127,7 @@ pub(crate) fn save(
     mut update: Update,
     tree: &dyn Packed,
     weights: Option<&Weights>,
-) -> Result<Snapshot> {
+) -> Result<Commit> {
     give_rows(&mut update, tree.places().len(), weights)?;
     let group = update.generation();
     update.commit(0, &mut |stage| Ok(vec![stage.write(tree, tree.places(), weights, group)?]))

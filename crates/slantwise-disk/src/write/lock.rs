@@ -130,10 +130,15 @@ pub(super) struct Draft {
 }
 
 impl Draft {
+    /// After an error the target is as it was.
     pub(super) fn publish(&mut self) -> io::Result<()> {
         device::flush(&self.locked.file)?;
         device::rename(&self.path, &self.target)?;
         self.is_published = true;
+        Ok(())
+    }
+
+    pub(super) fn flush_folder(&self) -> io::Result<()> {
         device::flush_folder(self.target.parent().unwrap_or(&self.target))
     }
 }

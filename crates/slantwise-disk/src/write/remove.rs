@@ -6,23 +6,24 @@ use std::collections::btree_map::Entry;
 use bytemuck::cast_slice_mut;
 use slantwise_geometry::probe::{FAN_OUT, bits};
 
+use super::commit::Commit;
 use super::run::Pages;
 use super::update::Update;
 use crate::Error;
 use crate::error::Result;
 use crate::format::{BLOCK_SIZE, Slot, section};
-use crate::read::{RunView, Snapshot};
+use crate::read::RunView;
 use crate::total::{Encoding, Total, Window};
 
 /// Returns the new state and the number of distinct rows.
-pub(crate) fn remove(mut update: Update, rows: &[usize]) -> Result<(Snapshot, usize)> {
+pub(crate) fn remove(mut update: Update, rows: &[usize]) -> Result<(Commit, usize)> {
     let mut rows = rows.to_vec();
     rows.sort_unstable();
     rows.dedup();
     if rows.is_empty()
         && let Some(old) = update.old.take()
     {
-        return Ok((old, 0));
+        return Ok((Commit::done(old, None), 0));
     }
     let (mut found, mut doomed, mut kept) = (vec![false; rows.len()], Vec::new(), 0);
     for view in update.old.iter().flat_map(|old| old.runs(None)) {
@@ -35,7 +36,7 @@ pub(crate) fn remove(mut update: Update, rows: &[usize]) -> Result<(Snapshot, us
     if let Some(missing) = found.iter().position(|&found| !found) {
         return Err(Error::NoSuchRow(rows[missing]));
     }
-    let snapshot = update.commit(kept, &mut |stage| {
+    let commit = update.commit(kept, &mut |stage| {
         let (update, mut runs) = (stage.update, Vec::new());
         for (view, positions) in update.old.iter().flat_map(|old| old.runs(None)).zip(&doomed) {
             if is_worn(&view, positions) {
@@ -48,7 +49,7 @@ pub(crate) fn remove(mut update: Update, rows: &[usize]) -> Result<(Snapshot, us
         }
         Ok(runs)
     })?;
-    Ok((snapshot, rows.len()))
+    Ok((commit, rows.len()))
 }
 
 fn is_worn(view: &RunView<'_>, doomed: &[usize]) -> bool {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use bytemuck::bytes_of;
 use crc32fast::Hasher;
 
+use super::commit::Commit;
 use super::device;
 use super::lock::{Draft, Locked, Target};
 use super::output::Output;
@@ -91,23 +92,22 @@ impl Update {
         self.old.as_ref().map_or(1, |old| old.header.generation.saturating_add(1))
     }
 
-    /// Commits the runs that `write` returns, which keep `kept` bytes of the old state. If more than
+    /// Writes the runs that `write` returns, which keep `kept` bytes of the old state. If more than
     /// half as much would be left unused, they go to a new file; the updates that left it behind pay
     /// for the copy.
     pub(super) fn commit(
         mut self,
         kept: usize,
         write: &mut dyn FnMut(&mut Stage<'_>) -> Result<Vec<Run>>,
-    ) -> Result<Snapshot> {
+    ) -> Result<Commit> {
         let fail = || Error::io(&self.path, "write the index");
         if let (Some(old), Some(Locked { file, .. })) = (&self.old, &self.locked) {
             let size = file.metadata().map_err(fail())?.len() as usize;
             if size.saturating_sub(BODY + kept) <= kept / 2 {
-                self.append(old, file, size, write)?;
-                return self.snapshot(file);
+                return self.append(old, file, size, write);
             }
         }
-        let mut draft = match self.draft.take() {
+        let draft = match self.draft.take() {
             Some(draft) => draft,
             None => self.target.draft().map_err(fail())?,
         };
@@ -115,13 +115,11 @@ impl Update {
         let header =
             self.stage(Output::new(&self.path, file, BODY, Hasher::new())?, true, write)?;
         (0..2).try_for_each(|copy| write_header(file, copy, &header)).map_err(fail())?;
-        let snapshot = self.snapshot(file)?;
-        draft.publish().map_err(fail())?;
-        Ok(snapshot)
+        Ok(Commit::renaming(self.snapshot(file, &header)?, draft, self.locked))
     }
 
-    fn snapshot(&self, file: &File) -> Result<Snapshot> {
-        let mut snapshot = Snapshot::of_file(&self.path, file)?;
+    fn snapshot(&self, file: &File, header: &Header) -> Result<Snapshot> {
+        let mut snapshot = Snapshot::with_head(&self.path, file, block_of(header).repeat(2))?;
         snapshot.location.clone_from(&self.location);
         Ok(snapshot)
     }
@@ -143,33 +141,47 @@ impl Update {
         file: &File,
         size: usize,
         write: &mut dyn FnMut(&mut Stage<'_>) -> Result<Vec<Run>>,
-    ) -> Result<()> {
+    ) -> Result<Commit> {
         let fail = || Error::io(&self.path, "write the index");
         // What an interrupted update left is skipped and not overwritten, as a reader may have been
         // shown it by a header that was then withdrawn.
         let body = checksum_to_end(file, &old.header).map_err(fail())?;
         let staged = Output::new(&self.path, file, size, body)
             .and_then(|output| self.stage(output, false, write))
-            .and_then(|header| device::flush(file).map_err(fail()).map(|()| header));
-        let header = staged.inspect_err(|_| drop(device::truncate(file, size)))?;
+            .and_then(|header| device::flush(file).map_err(fail()).map(|()| header))
+            .and_then(|header| Ok((self.snapshot(file, &header)?, header)));
+        let (snapshot, header) = staged.inspect_err(|_| drop(device::truncate(file, size)))?;
         // The copy that is not relied on goes first, so that one is intact at every moment.
         let commit =
             |copy, header| write_header(file, copy, header).and_then(|()| device::flush(file));
         if let Err(error) = commit(1 - old.copy, &header) {
-            let _ = commit(1 - old.copy, &old.header);
-            return Err(fail()(error));
+            // If the header cannot be withdrawn either, readers may find the update there.
+            let stays = commit(1 - old.copy, &old.header).is_err()
+                && Snapshot::of_file(&self.path, file)
+                    .is_ok_and(|now| now.header.generation == header.generation);
+            if !stays {
+                return Err(fail()(error));
+            }
+            return Ok(Commit::done(
+                snapshot,
+                Some(Error::io(&self.path, "flush the index")(error)),
+            ));
         }
         // The update is durable now. The second copy keeps damage to the first from bringing the old
         // state back; failing to write it must not make the caller repeat the update.
         let _ = commit(old.copy, &header).or_else(|_| commit(old.copy, &header));
-        Ok(())
+        Ok(Commit::done(snapshot, None))
     }
 }
 
-fn write_header(file: &File, copy: usize, header: &Header) -> io::Result<()> {
+fn block_of(header: &Header) -> [u8; BLOCK_SIZE] {
     let mut block = [0; BLOCK_SIZE];
     block[..Header::SIZE].copy_from_slice(bytes_of(header));
-    device::write(file, copy * BLOCK_SIZE, &block)
+    block
+}
+
+fn write_header(file: &File, copy: usize, header: &Header) -> io::Result<()> {
+    device::write(file, copy * BLOCK_SIZE, &block_of(header))
 }
 
 /// The body's checksum, carried on over the bytes that follow the committed ones.
