@@ -12,6 +12,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("slantwise-exact", &[]),
     ("slantwise-geometry", &[]),
     ("slantwise-globe", TREE_CRATES),
+    ("slantwise-stream", &[]),
     ("slantwise-cuttings", &[]),
     ("slantwise-tree", &[]),
     ("slantwise-wang", &["rand", "rand_chacha", "rand_core", "getrandom", "fastrand"]),

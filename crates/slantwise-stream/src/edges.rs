@@ -1,0 +1,162 @@
+//! Polygons within one cell: which parts hold a point, from the edges that touch the cell alone.
+//!
+//! A part holds a point if the ray from it towards +x crosses an odd number of edges. Give each
+//! edge a *step* at either end that is right of the cell: one more crossing if that end is not
+//! above the point. Every vertex ends two edges, so the steps leave the parity as it is. But now
+//! an edge that misses the cell adds the same for all points of the cell, and one bit stands for
+//! all such edges.
+//!
+//! ```text
+//!   +-------+     b      The ray from p crosses ab, and a is a step for p: even.
+//!   |  p----|----/--     The ray from q passes below a, which is no step for q: even.
+//!   |       |   a
+//!   |  q----|-------
+//!   +-------+
+//! ```
+
+use fearless_simd::{f64x8, prelude::*};
+use slantwise_exact::{Sign, orient2d};
+use slantwise_geometry::probe::bits;
+use slantwise_geometry::{Boundary, Polygon, Range};
+
+use crate::grid::Bounds;
+use crate::hits::Sink;
+use crate::node::Record;
+
+/// The edges in a window.
+pub(crate) const WIDTH: usize = 8;
+
+/// Consecutive vertices of a ring. Edge `i` runs from vertex `i` to the next.
+pub(crate) struct Window {
+    pub(crate) x: [f64; WIDTH + 1],
+    pub(crate) y: [f64; WIDTH + 1],
+}
+
+impl Window {
+    #[inline(always)]
+    pub(crate) fn edge(&self, i: usize) -> [[f64; 2]; 2] {
+        [[self.x[i], self.y[i]], [self.x[i + 1], self.y[i + 1]]]
+    }
+
+    /// Masks whose bits add up to the record's crossings and steps, and the edges that pass too
+    /// close to the point to be sure.
+    #[inline(always)]
+    fn crossings<S: Simd>(&self, simd: S, record: &Record, [x, y]: [f64; 2]) -> (u8, u8) {
+        let (x, y) = (f64x8::splat(simd, x), f64x8::splat(simd, y));
+        let ax = f64x8::from_slice(simd, &self.x[..WIDTH]);
+        let ay = f64x8::from_slice(simd, &self.y[..WIDTH]);
+        let bx = f64x8::from_slice(simd, &self.x[1..]);
+        let by = f64x8::from_slice(simd, &self.y[1..]);
+        let (first, second) = ((bx - ax) * (y - ay), (by - ay) * (x - ax));
+        // Each product carries three roundings, and the difference keeps its sign. On overflow the
+        // bound is infinite or NaN, and nothing compares above it.
+        let error = (first.abs() + second.abs()) * (2.0 * f64::EPSILON) + f64::MIN_POSITIVE;
+        let sure = error.simd_lt((first - second).abs()).to_bitmask() as u8;
+        let (past_a, past_b) = (ay.simd_le(y).to_bitmask() as u8, by.simd_le(y).to_bitmask() as u8);
+        let crossed = (past_a ^ past_b) & (second.simd_lt(first).to_bitmask() as u8 ^ past_b);
+        let level = (past_a | past_b) & y.simd_le(ay.max(by)).to_bitmask() as u8;
+        let steps = past_a & record.steps[0] ^ past_b & record.steps[1];
+        (crossed & record.edges ^ steps, level & !sure & record.edges)
+    }
+
+    /// The exact form of [`crossings`](Self::crossings): their mask, and whether the point is on
+    /// an edge.
+    #[cold]
+    #[inline(never)]
+    fn exact_crossings(&self, record: &Record, point: [f64; 2]) -> (u8, bool) {
+        let ([x, y], mut odd, mut touched) = (point, 0, false);
+        for i in bits(record.edges) {
+            let [a, b] = self.edge(i);
+            odd ^= u8::from(a[1] <= y) << i & record.steps[0];
+            odd ^= u8::from(b[1] <= y) << i & record.steps[1];
+            let (low, high) = if a[1] <= b[1] { (a, b) } else { (b, a) };
+            if low[1] <= y && y <= high[1] {
+                match orient2d(&low, &high, &point) {
+                    Ok(Sign::Zero) => touched |= a[0].min(b[0]) <= x && x <= a[0].max(b[0]),
+                    side => odd ^= u8::from(side == Ok(Sign::Positive) && y < high[1]) << i,
+                }
+            }
+        }
+        (odd, touched)
+    }
+}
+
+/// Appends a polygon's windows, and its records for the whole plane.
+pub(crate) fn add(polygon: &Polygon, range: u32, windows: &mut Vec<Window>, to: &mut Vec<Record>) {
+    let flags = if polygon.boundary() == Boundary::Included { Record::CLOSED } else { 0 };
+    for part in polygon.parts() {
+        for ring in part {
+            for start in (0..ring.len() - 1).step_by(WIDTH) {
+                let count = WIDTH.min(ring.len() - 1 - start);
+                let column =
+                    |axis: usize| std::array::from_fn(|i| ring[start + i.min(count)][axis]);
+                let (window, edges) = (windows.len() as u32, u8::MAX >> (WIDTH - count));
+                to.push(Record { range, window, edges, steps: [0; 2], flags });
+                windows.push(Window { x: column(0), y: column(1) });
+            }
+        }
+        if let Some(last) = to.last_mut() {
+            last.flags |= Record::LAST;
+        }
+    }
+}
+
+/// Tests one point against the edges among a cell's records. `found` is scratch space.
+#[inline(always)]
+pub(crate) fn test<S: Simd>(
+    simd: S,
+    (windows, records): (&[Window], &[Record]),
+    (position, point): (u32, [f64; 2]),
+    found: &mut Vec<u32>,
+    sink: &mut Sink<'_>,
+) {
+    if found.len() <= records.len() {
+        found.resize(records.len() + 1, 0);
+    }
+    let (first, wants_lowest) = (sink.first[position as usize], sink.wants_lowest());
+    // Most cells have so few records that a branch on the outcome costs more than it saves.
+    let stops_early = wants_lowest && records.len() > 8;
+    let (mut count, mut odd, mut touched) = (0, 0, false);
+    for record in records {
+        if stops_early && (count > 0 || record.range >= first) {
+            break;
+        } else if record.edges == 0 {
+            continue;
+        }
+        let window = &windows[record.window as usize];
+        let (mut crossings, unsure) = window.crossings(simd, record, point);
+        if unsure != 0 {
+            let on_edge;
+            (crossings, on_edge) = window.exact_crossings(record, point);
+            touched |= on_edge;
+        }
+        odd ^= crossings ^ record.flags & Record::ODD;
+        let inside = if touched { record.is(Record::CLOSED) } else { odd.count_ones() % 2 == 1 };
+        let is_last = record.is(Record::LAST);
+        found[count] = record.range;
+        count += usize::from(is_last & inside);
+        odd = std::hint::select_unpredictable(is_last, 0, odd);
+        touched &= !is_last;
+    }
+    if wants_lowest || (count <= 1 && first == sink.empty) {
+        found[count] = sink.empty;
+        sink.first[position as usize] = first.min(found[0]);
+    } else {
+        // Several parts of one polygon may hold the point.
+        found[..count].chunk_by(u32::eq).for_each(|same| sink.hit(position, same[0]));
+    }
+}
+
+/// A point of the plane, in code that is compiled for every dimension.
+#[inline(always)]
+pub(crate) fn planar<const D: usize>(point: &[f64; D]) -> [f64; 2] {
+    [point[0], point[1 % D]]
+}
+
+/// A polygon's bounds, in code that is compiled for every dimension.
+pub(crate) fn bounds<const D: usize>(polygon: &Polygon) -> Bounds<D> {
+    polygon.bounds().map_or(Bounds::EVERYTHING, |(lower, upper)| Bounds {
+        lower: std::array::from_fn(|i| lower[i % 2]),
+        upper: std::array::from_fn(|i| upper[i % 2]),
+    })
+}
