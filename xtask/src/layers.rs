@@ -22,6 +22,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("slantwise-disk", &["csv", "geojson", "wkt"]),
     ("slantwise-io", TREE_CRATES),
     ("slantwise-index", &[]),
+    ("slantwise-query", &[]),
     ("slantwise", &[]),
     ("slantwise-cli", &[]),
     ("slantwise-py", &["slantwise-cli"]),

@@ -55,6 +55,41 @@ impl From<slantwise_io::Error> for Failure {
     }
 }
 
+impl From<slantwise_query::Error> for Failure {
+    fn from(error: slantwise_query::Error) -> Self {
+        use slantwise_query::Error;
+        let hint = match error {
+            Error::Input(error) => return error.into(),
+            Error::Question(message) => return Self::Usage(message),
+            Error::Caller(cause) => return cause.downcast().map_or_else(Self::data, |own| *own),
+            Error::Dimension(_) => {
+                "\nhint: --columns picks the coordinates, by name or by position"
+            }
+            Error::NotStored { .. } => "\nhint: build it with --weight, or ask the table itself",
+            _ => "",
+        };
+        Self::data(format_args!("{error}{hint}"))
+    }
+}
+
+/// A failure passes through a callback of the query layer unchanged.
+impl From<Failure> for slantwise_query::Error {
+    fn from(failure: Failure) -> Self {
+        Self::Caller(Box::new(failure))
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Data(message) | Self::Usage(message) => f.write_str(message),
+            Self::ClosedPipe => f.write_str("the output was closed"),
+        }
+    }
+}
+
+impl std::error::Error for Failure {}
+
 impl From<slantwise::Error> for Failure {
     fn from(error: slantwise::Error) -> Self {
         Self::data(error)
@@ -95,6 +130,10 @@ pub(crate) fn explain(error: &slantwise_io::Error) -> String {
             }
             Remedy::SkipInvalid => "--skip-invalid skips such records",
             Remedy::Columns => "--columns picks the coordinates, by name or by position",
+            Remedy::Layer => {
+                "--table picks a layer or sheet of DATA, and --queries-table one of the queries"
+            }
+            Remedy::IgnoreCrs => "--ignore-crs takes the coordinates as they are",
             _ => continue,
         };
         let _ = write!(message, "\nhint: {hint}");

@@ -8,10 +8,14 @@ use std::sync::Arc;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use slantwise::{InstructionSet, MAX_LEAF_SIZE, Method, PointIndex, PointIndexBuilder};
-use slantwise_io::{Decimal, Delimiter, Encoding, Queries, ReadOptions, Source, Table};
+use slantwise_io::{
+    Crs, Decimal, Delimiter, Encoding, Expression, GeometryKind, Queries, ReadOptions, Source,
+    Table,
+};
+use slantwise_query::{Data, Options, Plan};
 
-use crate::failure::{Failure, Result};
-use crate::progress::Reading;
+use crate::failure::{Failure, Result, explain};
+use crate::progress::{Reading, Terminal, warn};
 
 /// How the inputs are written. Whatever is not given is detected.
 #[derive(Args, Debug)]
@@ -47,6 +51,18 @@ pub(crate) struct InputOptions {
     /// Skip records with a missing or unusable value; the others keep their numbers
     #[arg(long)]
     skip_invalid: bool,
+    /// Keep only the points that satisfy this condition on any numeric columns; rows keep their numbers
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    filter: Option<String>,
+    /// The layer or sheet of DATA, if it has several
+    #[arg(long, value_name = "NAME")]
+    table: Option<String>,
+    /// The layer or sheet of the queries, if they have several
+    #[arg(long, value_name = "NAME")]
+    queries_table: Option<String>,
+    /// Go on although the inputs state different coordinate systems
+    #[arg(long)]
+    pub(crate) ignore_crs: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -57,16 +73,52 @@ enum Inputs {
 }
 
 impl InputOptions {
-    pub(crate) fn open_data(&self, path: &Path) -> Result<Table> {
-        if crate::index_file::is_index(path) {
+    /// DATA as points. Once their coordinates are chosen, they need [`Self::apply_filter`].
+    pub(crate) fn open_points(&self, path: &Path) -> Result<Data<'static>> {
+        Ok(Data::open(path, &self.read_options(Inputs::Data))?)
+    }
+
+    pub(crate) fn apply_filter(&self, source: &mut slantwise_query::Source<'_>) -> Result<()> {
+        let Some(text) = &self.filter else { return Ok(()) };
+        let parsed = Expression::parse(text).map_err(|error| error.in_file("--filter"));
+        source.filter(&parsed.map_err(|error| Failure::from(error).into_usage())?).map_err(
+            |error| match error {
+                slantwise_query::Error::Input(error) => error.in_file("--filter").into(),
+                other => other.into(),
+            },
+        )
+    }
+
+    /// Refuses inputs whose coordinate systems differ, and warns if that cannot be told.
+    pub(crate) fn check_crs(
+        &self,
+        data: (&str, Option<&Crs>),
+        queries: (&str, Option<&Crs>),
+    ) -> Result<()> {
+        if !self.ignore_crs {
+            Crs::check(data, queries)?.iter().for_each(|doubt| warn(&explain(doubt)));
+        }
+        Ok(())
+    }
+
+    /// DATA as a table of something other than points.
+    pub(crate) fn open_shapes(&self, path: &Path, kind: GeometryKind) -> Result<Table> {
+        if self.filter.is_some() {
+            return Err(Failure::usage("--filter is for commands on points"));
+        }
+        if slantwise_query::is_index_file(path) {
             return Err(Failure::data(format_args!(
                 "{}: this is an index file, and a table is needed here",
                 path.display()
             )));
         }
         let mut options = self.read_options(Inputs::Data);
-        options.skip_lines = self.skip_lines;
+        options.geometry_kind = kind;
         Ok(Table::open(path, &options)?)
+    }
+
+    pub(crate) fn open_data(&self, path: &Path) -> Result<Table> {
+        self.open_shapes(path, GeometryKind::Points)
     }
 
     /// For [`Queries::read`], or for [`Table::new`] if the queries are a table of numbers.
@@ -77,6 +129,10 @@ impl InputOptions {
     fn read_options(&self, input: Inputs) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.skip_invalid = self.skip_invalid;
+        (options.skip_lines, options.layer) = match input {
+            Inputs::Data => (self.skip_lines, self.table.clone()),
+            _ => (0, self.queries_table.clone()),
+        };
         options.observer = Some(Arc::new(Reading::default()));
         if self.dialect_of == input || self.dialect_of == Inputs::Both {
             (options.delimiter, options.decimal, options.encoding) =
@@ -92,9 +148,9 @@ impl InputOptions {
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Index")]
 pub(crate) struct IndexOptions {
-    /// How the points are grouped; it changes the cost, never an answer
+    /// Whether the points are streamed or how they are grouped; it changes the cost, never an answer
     #[arg(long, default_value = "auto", value_parser = method_parser(), ignore_case = true)]
-    pub(crate) method: Method,
+    pub(crate) method: Plan,
     /// The seed of the method's random choices
     #[arg(long, value_name = "N", default_value_t = 0, value_parser = within(0, u64::MAX))]
     pub(crate) seed: u64,
@@ -123,14 +179,28 @@ impl IndexOptions {
             .map_err(|error| Failure::data(format_args!("cannot start threads: {error}")))
     }
 
+    pub(crate) fn options(&self) -> Options {
+        let mut options = Options::with_plan(self.method);
+        (options.seed, options.leaf_size) = (self.seed, self.leaf_size);
+        options.fan_out = self.fan_out.unwrap_or_default();
+        options.instructions = self.simd.unwrap_or_default();
+        options.measures_costs = self.stats;
+        options.watcher = Some(Arc::new(Terminal::default()));
+        options
+    }
+
+    pub(crate) fn tree_method(&self) -> Method {
+        self.method.method().unwrap_or_default()
+    }
+
     /// Whether they ask for the tree that an index file has.
     pub(crate) fn suits_files(&self) -> bool {
-        matches!(self.method, Method::Auto | Method::Chan) && self.leaf_size.is_none()
+        self.options().suits_files()
     }
 
     pub(crate) fn builder<const D: usize>(&self) -> PointIndexBuilder<D> {
         let builder = PointIndex::builder()
-            .method(self.method)
+            .method(self.tree_method())
             .seed(self.seed)
             .fan_out(self.fan_out.unwrap_or_default())
             .instructions(self.simd.unwrap_or_default());
@@ -162,9 +232,8 @@ where
     }
 }
 
-fn method_parser() -> impl TypedValueParser<Value = Method> {
-    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
-        .try_map(|name| name.parse::<Method>())
+fn method_parser() -> impl TypedValueParser<Value = Plan> {
+    PossibleValuesParser::new(Plan::all().map(Plan::name)).try_map(|name| name.parse::<Plan>())
 }
 
 fn instructions_parser() -> impl TypedValueParser<Value = InstructionSet> {
@@ -184,18 +253,30 @@ pub(crate) struct RangeOptions {
     /// One range: an expression such as 'x + 2*y < 5', or a WKT polygon
     #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
     range: Option<String>,
-    /// Many ranges: GeoJSON, a table with a WKT column, or text with one range a line
+    /// Many ranges: a file of polygons, or text with one range a line
     #[arg(long, value_name = "FILE")]
     pub(crate) queries: Option<PathBuf>,
 }
 
 impl RangeOptions {
     pub(crate) fn read(&self, input: &InputOptions, label: Option<&str>) -> Result<Queries> {
+        self.read_with(input, label, false)
+    }
+
+    /// With `keeps_properties`, each zone keeps its own fields.
+    pub(crate) fn read_with(
+        &self,
+        input: &InputOptions,
+        label: Option<&str>,
+        keeps_properties: bool,
+    ) -> Result<Queries> {
         match (&self.range, &self.queries) {
             (Some(text), _) => {
                 Queries::single("--where", text).map_err(|error| Failure::from(error).into_usage())
             }
-            (None, Some(path)) => Ok(Queries::read(input.open_queries(path)?, label)?),
+            (None, Some(path)) => {
+                Ok(Queries::read_with(input.open_queries(path)?, label, keeps_properties)?)
+            }
             (None, None) => Ok(Queries::default()),
         }
     }

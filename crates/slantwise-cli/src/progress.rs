@@ -82,3 +82,19 @@ impl Observer for Reading {
         }
     }
 }
+
+/// Shows the warnings and the long steps of a question.
+#[derive(Debug, Default)]
+pub(crate) struct Terminal(Mutex<Option<Progress>>);
+
+impl slantwise_query::Watcher for Terminal {
+    fn warning(&self, warning: &slantwise_io::Error) {
+        warn(&explain(warning));
+    }
+
+    fn step(&self, what: Option<&'static str>) {
+        if let Ok(mut progress) = self.0.lock() {
+            *progress = what.map(|what| Progress::start(what, None));
+        }
+    }
+}

@@ -43,6 +43,33 @@ impl From<slantwise::Cost> for QueryCost {
     }
 }
 
+impl From<&slantwise_query::Stats> for Stats {
+    fn from(stats: &slantwise_query::Stats) -> Self {
+        let cost = |cost: &slantwise_query::Cost| QueryCost {
+            nodes_visited: cost.nodes_visited,
+            leaves_crossed: cost.leaves_crossed,
+            blocks_read: cost.blocks_read,
+        };
+        Self {
+            method: stats.method,
+            simd: stats.simd,
+            layout: stats.layout,
+            dimension: stats.dimension,
+            points: stats.points,
+            leaves: stats.leaves,
+            index_bytes: stats.index_bytes,
+            read_time: stats.read_time,
+            build_time: stats.build_time,
+            query_time: stats.query_time,
+            costs: stats.costs.iter().map(cost).collect(),
+        }
+    }
+}
+
+pub(crate) fn print(stats: &slantwise_query::Stats) {
+    Stats::from(stats).print();
+}
+
 impl Stats {
     pub(crate) fn print(&self) {
         let mut line = json!({

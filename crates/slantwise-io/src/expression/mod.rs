@@ -52,6 +52,15 @@ impl Expression {
         &self.condition
     }
 
+    /// One of its conditions as an expression with the same text and names.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
+    pub fn with_condition(&self, condition: Condition) -> Self {
+        let (text, names) = (self.text.clone(), self.names.clone());
+        Self { text, names, name_spans: self.name_spans.clone(), condition }
+    }
+
     /// Gives each of [`Self::names`] its axis. An error of `axis_of` gets a caret under the name.
     pub fn bind(&self, axis_of: &mut dyn FnMut(&str) -> Result<usize>) -> Result<Vec<usize>> {
         let bind = |(name, span): (&String, &Span)| {

@@ -3,6 +3,7 @@
 mod batch;
 pub(crate) mod column;
 mod delimited;
+mod described;
 mod features;
 mod header;
 mod layout;

@@ -14,7 +14,7 @@ use crate::progress::Progress;
 
 fn builder(plot: &Plot) -> Builder {
     Builder::new()
-        .method(plot.index.method)
+        .method(plot.index.tree_method())
         .seed(plot.index.seed)
         .instructions(plot.index.simd.unwrap_or_default())
 }

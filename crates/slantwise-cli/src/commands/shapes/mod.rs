@@ -22,9 +22,10 @@ fn builder(options: &IndexOptions) -> Result<(Builder, Stats)> {
         ));
     }
     let instructions = options.simd.unwrap_or_default();
-    let method = if options.method == Method::Auto { Method::Chan } else { options.method };
+    let method =
+        if options.tree_method() == Method::Auto { Method::Chan } else { options.tree_method() };
     Ok((
-        Builder::new().method(options.method).seed(options.seed).instructions(instructions),
+        Builder::new().method(options.tree_method()).seed(options.seed).instructions(instructions),
         Stats { method: method.name(), simd: instructions.name(), ..Stats::default() },
     ))
 }

@@ -45,7 +45,7 @@ fn run<T>(
     write: impl FnOnce(T, &Points, &Output) -> Result<()>,
 ) -> Result<()> {
     let (builder, stats) = super::builder(&common.index)?;
-    if common.index.method == Method::Scan {
+    if common.index.tree_method() == Method::Scan {
         return Err(Failure::usage(slantwise::ApplicationError::NoPartition));
     }
     let output = common.start(&[])?;
