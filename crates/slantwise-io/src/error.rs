@@ -147,6 +147,25 @@ impl Error {
         self
     }
 
+    /// Takes the row, if there is one, to count from the end of so many others.
+    pub(crate) fn after_rows(mut self, rows: u64) -> Self {
+        self.0.place.row = self.0.place.row.map(|row| row + rows);
+        self
+    }
+
+    /// A copy of a warning.
+    pub(crate) fn duplicate(&self) -> Self {
+        let cause = match self.cause() {
+            Cause::Encoding(message) => Cause::Encoding(message.clone()),
+            Cause::Columns(message) => Cause::Columns(message.clone()),
+            Cause::Ambiguous(message) => Cause::Ambiguous(message.clone()),
+            other => Cause::Value(other.to_string()),
+        };
+        let Details { place, remedies, caret, .. } = &*self.0;
+        let (place, remedies, caret) = (place.clone(), remedies.clone(), caret.clone());
+        Self(Box::new(Details { cause, place, remedies, caret }))
+    }
+
     pub(crate) fn place_mut(&mut self) -> &mut Place {
         &mut self.0.place
     }

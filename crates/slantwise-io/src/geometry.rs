@@ -52,6 +52,12 @@ impl Geometry {
         self.points.iter().chain(paths.flatten()).copied()
     }
 
+    /// The bytes that the positions take.
+    pub(crate) fn size(&self) -> usize {
+        let paths = self.lines.iter().chain(self.polygons.iter().flatten());
+        size_of::<Position>() * (self.points.len() + paths.map(Vec::len).sum::<usize>())
+    }
+
     /// The polygons in the plane: parts, their rings, and the rings' `[x, y]`.
     pub fn planar_polygons(&self) -> Vec<Vec<Vec<[f64; 2]>>> {
         let flatten = |ring: &Vec<Position>| ring.iter().map(|&[x, y, _]| [x, y]).collect();
@@ -67,9 +73,12 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
-    /// `measured` says that a third number is a measure and not a height.
+    /// `measured` says that a third number is a measure and not a height. A height that is not
+    /// finite counts as none, so it is a fault only where heights are used.
+    #[inline]
     pub(crate) fn position(&mut self, numbers: &[f64], measured: bool) -> Result<Position> {
-        let spatial = &numbers[..numbers.len().min(if measured { 2 } else { 3 })];
+        let has_z = !measured && numbers.get(2).is_some_and(|z| z.is_finite());
+        let spatial = &numbers[..numbers.len().min(if has_z { 3 } else { 2 })];
         if !spatial.iter().all(|number| number.is_finite()) {
             return Err(Error::value("a coordinate is not a finite number"));
         }

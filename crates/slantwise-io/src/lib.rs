@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod crs;
+mod encoding;
 mod error;
 mod expression;
 mod geometry;
@@ -32,8 +33,8 @@ pub use output::{
 };
 pub use queries::{Queries, Query, Shape};
 pub use source::Source;
-pub use table::Features;
 pub use table::{
     Batch, Chunk, Column, Kind, Layout, NumberReader, Numbers, PointHints, Projection, Record,
     RowNumbers, Selection, Table, Texts, Weights,
 };
+pub use table::{Features, axis_of};

@@ -143,6 +143,22 @@ impl Context {
     }
 }
 
+/// The warnings that have been given, each by its words up to the first quotation.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Said(Vec<String>);
+
+impl Said {
+    /// Gives a warning, unless one like it has been given.
+    pub(crate) fn warn_once(&mut self, warning: Error, context: &Context) {
+        let mut topic = warning.cause().to_string();
+        topic.truncate(topic.find('`').unwrap_or(topic.len()));
+        if !self.0.contains(&topic) {
+            self.0.push(topic);
+            context.warn(warning);
+        }
+    }
+}
+
 /// The records that [`ReadOptions::skip_invalid`] has passed over.
 #[derive(Debug, Default)]
 pub(crate) struct Skipped {
@@ -162,6 +178,16 @@ impl Skipped {
         self.count += 1;
         self.first.get_or_insert(error);
         Ok(())
+    }
+
+    /// Counts those of a later part of the input too.
+    pub(crate) fn append(&mut self, later: Self) {
+        self.count += later.count;
+        self.first = self.first.take().or(later.first);
+    }
+
+    pub(crate) fn after_rows(self, rows: u64) -> Self {
+        Self { first: self.first.map(|first| first.after_rows(rows)), ..self }
     }
 
     /// Tells the observer, once, how many were skipped.

@@ -2,9 +2,11 @@
 
 use crate::options::Skipped;
 use crate::source::Container;
+use crate::table::Request;
 use crate::text::{Text, is_comment, is_padding, trim};
 use crate::{
-    Column, Crs, Error, Expression, Geometry, GeometryKind, Result, Source, Table, json, wkt,
+    Batch, Column, Crs, Error, Expression, Geometry, GeometryKind, Projection, Record, Result,
+    Source, Table, Texts, json, wkt,
 };
 
 /// A range as it was written.
@@ -76,7 +78,7 @@ impl Queries {
     pub fn single(name: &str, text: &str) -> Result<Self> {
         let shape = Shape::parse(text).map_err(|error| error.in_file(name))?;
         let queries = vec![Query { number: 0, line: None, label: None, fields: Vec::new(), shape }];
-        Ok(Self { name: name.to_owned(), queries, crs: stated_srid(text), ..Self::default() })
+        Ok(Self { name: name.to_owned(), queries, crs: wkt::srid(text), ..Self::default() })
     }
 
     /// Reads a whole query file. `label` names a property or column to keep with each range.
@@ -170,7 +172,7 @@ fn from_lines(mut text: Text) -> Result<Queries> {
         if wkt::is_wkt(&range) {
             range.truncate(range.find('#').unwrap_or(range.len()));
             wkt::complete(&mut range, &mut text).map_err(|error| error.on_line(line))?;
-            crs = crs.or_else(|| stated_srid(&range));
+            crs = crs.or_else(|| wkt::srid(&range));
         }
         let number = queries.len() as u64 + skipped.count;
         match Shape::parse(&range) {
@@ -184,50 +186,51 @@ fn from_lines(mut text: Text) -> Result<Queries> {
             Err(error) => skipped.absorb(error.on_line(line), &text.context)?,
         }
     }
+    let first_warning = queries.iter().find_map(|query| match &query.shape {
+        Shape::Expression(range) => Some(range.warnings().into_iter().next()?.on_line(query.line?)),
+        Shape::Polygons(_) => None,
+    });
+    first_warning.into_iter().for_each(|warning| text.context.warn(warning));
     skipped.report(&text.context);
     Ok(Queries { queries, crs, ..Queries::default() })
-}
-
-/// The system in a prefix such as `SRID=3857;`.
-fn stated_srid(text: &str) -> Option<Crs> {
-    let (key, number) = text.split_once(';')?.0.split_once('=')?;
-    Crs::from_srid(number.trim().parse().ok().filter(|_| trim(key).eq_ignore_ascii_case("srid"))?)
 }
 
 fn from_table(mut table: Table, label: Option<&str>, keep_properties: bool) -> Result<Queries> {
     if !table.has_geometry() {
         return Err(Error::columns("there is no geometry in this file to use as ranges"));
     }
-    table.read_geometries();
     let kept = if keep_properties { table.properties() } else { Vec::new() };
-    let mut is_refuted = false;
-    let (mut queries, mut label_column, mut warned) = (Vec::new(), None, false);
-    while table.advance()? {
-        if label_column.is_none() {
-            label_column = label.map(|name| table.find(name)).transpose()?;
-        }
-        let record = table.record();
-        let Some(geometry) = record.geometry() else {
-            table.reject(Error::value("this is neither a feature nor a geometry"))?;
-            continue;
+    let label = match label.map(|name| table.find(name)).transpose() {
+        // A file without records cannot show its properties.
+        Err(_) if !table.advance()? => None,
+        found => found?,
+    };
+    let texts = kept.iter().copied().chain(label).collect();
+    let projection = Projection { texts, geometry: true, ..Projection::default() };
+    let crs = table.crs().cloned();
+    let convert = |batch: &Batch| {
+        let query = |(index, geometry)| {
+            let field = |texts: &Texts| texts.get(index).to_owned();
+            Ok(Query {
+                number: batch.rows.get(index),
+                line: batch.line(index),
+                label: batch.texts.get(kept.len()).map(field),
+                fields: batch.texts[..kept.len()].iter().map(field).collect(),
+                shape: Shape::from_geometry(geometry)?,
+            })
         };
-        if geometry.is_empty() && !std::mem::replace(&mut warned, true) {
-            table.warn(Error::value("this range has no geometry, so it holds no points"));
-        }
-        let label = label_column.map(|column| record.field(column).into_owned());
-        let fields = kept.iter().map(|&column| record.field(column).into_owned()).collect();
-        is_refuted |= table.crs().is_some_and(|crs| crs.is_refuted_by(geometry.positions()));
-        match Shape::from_geometry(geometry) {
-            Ok(shape) => queries.push(Query {
-                number: record.row(),
-                line: record.line(),
-                label,
-                fields,
-                shape,
-            }),
-            Err(error) => table.reject(error)?,
-        }
-    }
+        let positions = batch.geometries.iter().flat_map(Geometry::positions);
+        let is_refuted = crs.as_ref().is_some_and(|crs| crs.is_refuted_by(positions));
+        let queries: Result<Vec<Query>> = batch.geometries.iter().enumerate().map(query).collect();
+        Result::Ok((queries?, is_refuted))
+    };
+    let (mut queries, mut is_refuted) = (Vec::new(), false);
+    let request = Request { projection: &projection, check: Some(check_range) };
+    table.scan_request(request, &convert, &mut |(more, refutes)| {
+        queries.extend(more);
+        is_refuted |= refutes;
+        Ok(())
+    })?;
     Ok(Queries {
         name: table.name().to_owned(),
         queries,
@@ -235,4 +238,16 @@ fn from_table(mut table: Table, label: Option<&str>, keep_properties: bool) -> R
         crs: table.crs().filter(|_| !is_refuted).cloned(),
         spherical_edges: table.has_spherical_edges(),
     })
+}
+
+fn check_range(record: &Record) -> Result<Option<Error>> {
+    let geometry = record
+        .geometry()
+        .ok_or_else(|| Error::value("this is neither a feature nor a geometry"))?;
+    if !geometry.points.is_empty() || !geometry.lines.is_empty() {
+        Shape::from_geometry(geometry)?;
+    }
+    Ok(geometry
+        .is_empty()
+        .then(|| Error::value("this range has no geometry, so it holds no points")))
 }

@@ -1,19 +1,22 @@
 //! The one place where bytes become text and lines are counted.
 
 use std::io::{self, Read};
+use std::path::PathBuf;
 use std::str::Utf8Chunk;
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::options::Context;
 use crate::source::{Bytes, Source};
-use crate::{Cause, Error, Remedy, Result, limits};
+use crate::{Cause, Error, Remedy, Result, encoding, limits};
 
 const BLOCK: u64 = 1 << 16;
 
 /// Decoded text, read a block at a time. A line ends at LF, CRLF or CR.
 pub(crate) struct Text {
     pub(crate) context: Context,
+    /// The file, if the text is exactly its content.
+    pub(crate) path: Option<PathBuf>,
     bytes: Bytes,
     /// `None` for as long as the input has been ASCII, which every candidate reads alike.
     decoder: Option<Decoder>,
@@ -24,6 +27,14 @@ pub(crate) struct Text {
     position: usize,
     exhausted: bool,
     /// The line that `position` is on.
+    line: u64,
+    is_overrun: bool,
+}
+
+/// A place in a text that is in memory whole.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bookmark {
+    position: usize,
     line: u64,
 }
 
@@ -45,6 +56,7 @@ impl Text {
         let encoding = marked.or(given.map(|given| given.0)).or_else(|| unmarked_utf16(&head));
         let decoder = encoding.map(Encoding::new_decoder_with_bom_removal);
         Ok(Self {
+            path: source.path,
             bytes: source.bytes,
             decoder,
             exhausted: false,
@@ -57,6 +69,7 @@ impl Text {
         let bytes = Box::new(io::empty());
         Self {
             context,
+            path: None,
             bytes,
             decoder: None,
             raw: Vec::new(),
@@ -65,7 +78,48 @@ impl Text {
             position: 0,
             exhausted: true,
             line: 1,
+            is_overrun: false,
         }
+    }
+
+    /// Takes the rest of the input, and leaves none.
+    pub(crate) fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::over(String::new(), self.context.clone()))
+    }
+
+    pub(crate) fn take_buffer(&mut self) -> String {
+        self.position = 0;
+        std::mem::take(&mut self.buffer)
+    }
+
+    /// Starts again on other decoded text, which begins on `line`.
+    pub(crate) fn refill(&mut self, buffer: String, line: u64) {
+        self.buffer = buffer;
+        self.go_back(Bookmark { position: 0, line });
+    }
+
+    pub(crate) fn bookmark(&self) -> Bookmark {
+        Bookmark { position: self.position, line: self.line }
+    }
+
+    pub(crate) fn go_back(&mut self, to: Bookmark) {
+        (self.position, self.line, self.is_overrun) = (to.position, to.line, false);
+    }
+
+    /// Whether more has been asked for than there is.
+    pub(crate) fn is_overrun(&self) -> bool {
+        self.is_overrun
+    }
+
+    /// The records in all, if the first `bytes` of the text hold so many and its size is known.
+    pub(crate) fn estimate(&self, records: usize, bytes: usize) -> Option<u64> {
+        let wide = |decoder: &Decoder| [UTF_16LE, UTF_16BE].contains(&decoder.encoding());
+        let unit = 1 + u64::from(self.decoder.as_ref().is_some_and(wide));
+        let size = match &self.path {
+            Some(path) if !self.exhausted => path.metadata().ok()?.len() / unit,
+            _ => self.exhausted.then_some(self.pending().len() as u64)?,
+        };
+        Some((size as f64 * records as f64 / bytes.max(1) as f64).round() as u64)
     }
 
     /// The number of the line that will be read next.
@@ -81,6 +135,7 @@ impl Text {
     /// Decodes another block onto the end of [`Self::pending`]. False at the end of the input.
     pub(crate) fn fill(&mut self) -> Result<bool> {
         if self.exhausted {
+            self.is_overrun = true;
             return Ok(false);
         }
         // A whole line may be pending with its CR, to see whether an LF follows.
@@ -90,11 +145,13 @@ impl Text {
         self.raw.clear();
         self.exhausted =
             (self.bytes.by_ref().take(BLOCK).read_to_end(&mut self.raw)? as u64) < BLOCK;
-        if self.decoder.is_none() && !self.raw.is_ascii() {
-            self.choose_encoding()?;
+        if self.decoder.is_none() {
+            match UTF_8.decode_without_bom_handling_and_without_replacement(&self.raw) {
+                Some(ascii) if ascii.is_ascii() => self.buffer.push_str(&ascii),
+                _ => self.choose_encoding()?,
+            }
         }
-        let mut ascii = UTF_8.new_decoder_without_bom_handling();
-        let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
+        let Some(decoder) = &mut self.decoder else { return Ok(true) };
         // Not straight into the buffer: the decoder touches all spare capacity, which a long line
         // makes far larger than a block.
         self.decoded.clear();
@@ -133,15 +190,19 @@ impl Text {
         let first = Encoding::ascii_valid_up_to(&self.raw);
         let given = self.context.options.encoding;
         let wide = |chunk: Utf8Chunk<'_>| chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-        let valid: usize = self.raw.utf8_chunks().map(wide).sum();
         // The last chunk is whole, or cut off by the end of the block.
-        let utf8 = valid > 0 && valid + 1 >= self.raw.utf8_chunks().count();
-        let encoding = if utf8 { UTF_8 } else { given.map_or(WINDOWS_1252, |given| given.0) };
+        let utf8 = match self.raw.utf8_chunks().count() {
+            1 if str::from_utf8(&self.raw).is_ok() => true,
+            chunks => self.raw.utf8_chunks().map(wide).sum::<usize>() >= (chunks - 1).max(1),
+        };
+        let legacy = || given.map_or_else(|| encoding::guess(&self.raw), |given| given.0);
+        let encoding = if utf8 { UTF_8 } else { legacy() };
         if !utf8 && given.is_none() {
             let line =
                 self.line + line_breaks(&[self.buffer.as_bytes(), &self.raw[..first]].concat());
+            let name = encoding.name().replacen("windows", "Windows", 1);
             let guess =
-                Cause::Encoding("the text is not UTF-8; assuming the encoding Windows-1252".into());
+                Cause::Encoding(format!("the text is not UTF-8; assuming the encoding {name}"));
             self.context.warn(Error::from(guess).remedy(Remedy::Encoding).on_line(line));
         }
         self.decoder = Some(encoding.new_decoder_without_bom_handling());
@@ -176,6 +237,11 @@ impl Text {
         self.position += count;
     }
 
+    /// Passes over `count` bytes of what is pending, which are so many whole lines.
+    pub(crate) fn pass_lines(&mut self, count: usize, lines: u64) {
+        (self.position, self.line) = (self.position + count, self.line + lines);
+    }
+
     /// The next line, without its line break.
     pub(crate) fn next_line(&mut self) -> Result<Option<&str>> {
         let mut searched = 0;
@@ -188,7 +254,10 @@ impl Text {
                 }
                 Some(at) if self.exhausted => break (at, 1),
                 Some(at) => searched = at,
-                None if self.exhausted && pending.is_empty() => return Ok(None),
+                None if self.exhausted && pending.is_empty() => {
+                    self.is_overrun = true;
+                    return Ok(None);
+                }
                 None if self.exhausted => break (pending.len(), 0),
                 None => searched = pending.len(),
             }
@@ -212,9 +281,20 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-fn line_breaks(bytes: &[u8]) -> u64 {
-    let ends_line = |&at: &usize| bytes[at] == b'\n' || bytes.get(at + 1) != Some(&b'\n');
-    memchr::memchr2_iter(b'\n', b'\r', bytes).filter(ends_line).count() as u64
+pub(crate) fn line_breaks(bytes: &[u8]) -> u64 {
+    let count = |byte: u8| memchr::memchr_iter(byte, bytes).count();
+    let returns = count(b'\r');
+    // In blocks whose count fits a byte, so that the loop is vectorised.
+    let pairs_in = |(block, next): (&[u8], &[u8])| {
+        let is_pair = |(&byte, &next): (&u8, &u8)| u8::from((byte == b'\r') & (next == b'\n'));
+        usize::from(block.iter().zip(next).map(is_pair).fold(0, u8::wrapping_add))
+    };
+    let pairs: usize = if returns > 0 {
+        bytes.chunks(256).zip(bytes[1..].chunks(256)).map(pairs_in).sum()
+    } else {
+        0
+    };
+    (count(b'\n') + returns - pairs) as u64
 }
 
 /// Strips white space, and the marks that joined or old files leave: a stray BOM, NUL and Ctrl-Z.

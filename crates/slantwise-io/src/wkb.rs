@@ -1,7 +1,7 @@
 //! Well-known binary, in its ISO and PostGIS flavours, as GeoParquet stores geometry.
 
 use crate::geometry::{Builder, Geometry, Position};
-use crate::{Error, Result, limits};
+use crate::{Crs, Error, Result, limits};
 
 impl Geometry {
     /// Parses WKB of either byte order, with or without heights, measures and an SRID.
@@ -19,6 +19,63 @@ impl Geometry {
         }
         Ok(parser.builder.finish())
     }
+
+    /// Parses a field of a table: WKT, WKB in hexadecimal, or nothing.
+    pub(crate) fn from_field(field: &str) -> Result<Self> {
+        match field {
+            "" => Ok(Self::default()),
+            _ if is_hex(field) => Self::from_wkb(&from_hex(field)?),
+            _ => Self::from_wkt(field),
+        }
+    }
+}
+
+/// The digits after the prefix that PostgreSQL or SQL Server may write.
+fn hex_digits(field: &str) -> &[u8] {
+    field.strip_prefix("\\x").or(field.strip_prefix("0x")).unwrap_or(field).as_bytes()
+}
+
+/// Whether a field starts as WKB in hexadecimal does.
+pub(crate) fn is_hex(field: &str) -> bool {
+    let head = hex_digits(field).get(..10).unwrap_or_default();
+    matches!(head, [b'0', b'0' | b'1', ..]) && head.iter().all(u8::is_ascii_hexdigit)
+}
+
+fn from_hex(field: &str) -> Result<Vec<u8>> {
+    let digit = |digit: Option<&u8>| char::from(*digit?).to_digit(16);
+    let byte = |pair: &[u8]| Some((digit(pair.first())? << 4 | digit(pair.get(1))?) as u8);
+    let bytes: Option<Vec<u8>> = hex_digits(field).chunks(2).map(byte).collect();
+    bytes.ok_or_else(|| Error::value("bad WKB: expected pairs of hexadecimal digits"))
+}
+
+/// The system that PostGIS's flavour states.
+pub(crate) fn srid(bytes: &[u8]) -> Option<Crs> {
+    let number = |at: usize| {
+        let four = *bytes.get(at..)?.first_chunk()?;
+        Some(if bytes[0] == 0 { i32::from_be_bytes(four) } else { i32::from_le_bytes(four) })
+    };
+    Crs::from_srid(number(5).filter(|_| number(1).is_some_and(|code| code >> 29 & 1 == 1))?.into())
+}
+
+pub(crate) fn hex_srid(field: &str) -> Option<Crs> {
+    srid(&is_hex(field).then(|| from_hex(field))?.ok()?)
+}
+
+/// The numbers of a little-endian point without a measure. A height that is not there is NaN.
+#[cfg(feature = "parquet")]
+#[inline]
+pub(crate) fn plain_point(bytes: &[u8]) -> Option<Position> {
+    let (numbers, count) = match bytes {
+        [1, 1, 0, 0, 0, numbers @ ..] | [1, 1, 0, 0, 0x20, _, _, _, _, numbers @ ..] => {
+            (numbers, 2)
+        }
+        [1, 0xe9, 3, 0, 0, numbers @ ..] | [1, 1, 0, 0, 0x80, numbers @ ..] => (numbers, 3),
+        _ => return None,
+    };
+    let number = |axis: usize| {
+        numbers.as_chunks().0.get(axis).map_or(f64::NAN, |&eight| f64::from_le_bytes(eight))
+    };
+    (numbers.len() == 8 * count).then(|| std::array::from_fn(number))
 }
 
 struct Parser<'a> {

@@ -7,7 +7,7 @@ use std::ops::Range;
 use crate::error::excerpt;
 use crate::geometry::{Builder, Geometry, Position};
 use crate::text::{Text, is_padding, trim};
-use crate::{Decimal, Error, Result, limits, number};
+use crate::{Crs, Decimal, Error, Result, limits, number};
 
 const TYPES: [&str; 9] = [
     "POINT",
@@ -44,6 +44,12 @@ impl Geometry {
 pub(crate) fn is_wkt(text: &str) -> bool {
     let mut parser = Parser::new(text);
     parser.tag().is_some() && (parser.eat("(") || parser.eat("EMPTY"))
+}
+
+/// The system in a prefix such as `SRID=3857;`.
+pub(crate) fn srid(text: &str) -> Option<Crs> {
+    let (key, number) = text.split_once(';')?.0.split_once('=')?;
+    Crs::from_srid(number.trim().parse().ok().filter(|_| trim(key).eq_ignore_ascii_case("srid"))?)
 }
 
 /// Appends lines to `wkt` until its parentheses balance or a line cannot be its continuation.
@@ -152,8 +158,12 @@ impl<'a> Parser<'a> {
     fn position(&mut self) -> Result<Position> {
         let (mut numbers, mut count) = ([0.0; 4], 0);
         while count < numbers.len() && !matches!(self.peek(), "" | "(" | ")" | "," | ";") {
-            let parsed = number::parse(trim(self.peek()), &mut Some(Decimal::Point));
-            numbers[count] = parsed.map_err(|error| self.here(error))?.0;
+            let token = trim(self.peek());
+            numbers[count] = match number::parse(token, &mut Some(Decimal::Point)) {
+                Ok((value, _)) => value,
+                Err(_) if count >= 2 && token.parse().is_ok_and(f64::is_nan) => f64::NAN,
+                Err(error) => return Err(self.here(error)),
+            };
             count += 1;
             self.advance();
         }

@@ -9,7 +9,7 @@ use std::ops::Range;
 pub use slantwise_geometry::Comparison;
 
 pub use self::lower::Region;
-use crate::{Error, Result};
+use crate::{Error, Result, number};
 
 /// The bytes of an expression's text that a node was parsed from.
 pub type Span = Range<usize>;
@@ -29,6 +29,8 @@ pub struct Expression {
     /// Where each name first appears.
     name_spans: Vec<Span>,
     condition: Condition,
+    /// The integer literals that are rounded, and their values.
+    rounded: Vec<(Span, f64)>,
 }
 
 impl Expression {
@@ -58,7 +60,16 @@ impl Expression {
     #[doc(hidden)]
     pub fn with_condition(&self, condition: Condition) -> Self {
         let (text, names) = (self.text.clone(), self.names.clone());
-        Self { text, names, name_spans: self.name_spans.clone(), condition }
+        Self { text, names, name_spans: self.name_spans.clone(), condition, rounded: Vec::new() }
+    }
+
+    /// A warning for each of the first few integer literals that a 64-bit float cannot hold.
+    /// [`Queries::read`](crate::Queries::read) gives a file's first one to the observer.
+    pub fn warnings(&self) -> Vec<Error> {
+        let warning = |(span, value): &(Span, f64)| {
+            self.point_at(span, number::rounded(&self.text[span.clone()], *value))
+        };
+        self.rounded.iter().take(8).map(warning).collect()
     }
 
     /// Gives each of [`Self::names`] its axis. An error of `axis_of` gets a caret under the name.

@@ -5,13 +5,23 @@ use std::collections::HashMap;
 use super::lexer::{self, Token};
 use super::{Condition, ConditionKind, Expression, Span, Term, TermKind};
 use crate::error::excerpt;
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, number};
 
 pub(super) fn parse(text: &str) -> Result<Expression> {
     let (token, span) = lexer::next(text, 0)?;
-    let (names, name_spans, indices) = Default::default();
-    let mut parser =
-        Parser { text, token, span, end: 0, tokens: 0, depth: 0, names, name_spans, indices };
+    let (names, name_spans, indices, rounded) = Default::default();
+    let mut parser = Parser {
+        text,
+        token,
+        span,
+        end: 0,
+        tokens: 0,
+        depth: 0,
+        names,
+        name_spans,
+        indices,
+        rounded,
+    };
     let root = parser.or()?;
     if parser.token != Token::End {
         return Err(parser.expected("an operator or the end"));
@@ -22,6 +32,7 @@ pub(super) fn parse(text: &str) -> Result<Expression> {
         names: parser.names,
         name_spans: parser.name_spans,
         condition,
+        rounded: parser.rounded,
     })
 }
 
@@ -42,6 +53,7 @@ struct Parser<'a> {
     names: Vec<String>,
     name_spans: Vec<Span>,
     indices: HashMap<String, usize>,
+    rounded: Vec<(Span, f64)>,
 }
 
 type Rule<'a> = fn(&mut Parser<'a>) -> Result<Node>;
@@ -235,7 +247,12 @@ impl<'a> Parser<'a> {
         let span = self.span.clone();
         let leaf = |kind| Node::Term(Term { kind, span: span.clone() });
         let node = match &self.token {
-            Token::Number(value) => leaf(TermKind::Number(*value)),
+            Token::Number(value) => {
+                if number::is_rounded_integer(*value, &self.text[span.clone()]) {
+                    self.rounded.push((span.clone(), *value));
+                }
+                leaf(TermKind::Number(*value))
+            }
             Token::Name(name) => {
                 let index = *self.indices.entry(name.clone()).or_insert(self.names.len());
                 if index == self.names.len() {

@@ -1,18 +1,22 @@
 //! GeoJSON features and plain JSON records, one at a time.
 
+mod collection;
 mod frames;
+mod geometry;
 
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
-use serde_json::Value;
 use serde_json::value::RawValue;
 
 pub(crate) use self::frames::Frames;
-use crate::error::excerpt;
-use crate::geometry::{Builder, Geometry, Position};
+use self::frames::end_of_string;
 use crate::text::{is_comment, is_padding, trim};
-use crate::{Error, Result, limits};
+use crate::{Crs, Error, Geometry, Result, limits};
+
+/// The levels of objects within a property whose members have names such as `units.gas`.
+const NESTED_LEVELS: usize = 8;
 
 const GEOMETRY_TYPES: [&str; 7] = [
     "Point",
@@ -37,67 +41,103 @@ pub(crate) fn is_json(sample: &str) -> bool {
     }
 }
 
-/// A feature, a bare geometry, or a record that is neither.
+/// A feature, a bare geometry, or a record that is neither. Its values are left as JSON.
 #[derive(Debug, Default)]
-pub(crate) struct Feature {
-    /// Names and values. A number keeps its spelling, and `null` is empty.
-    pub(crate) properties: Vec<(String, String)>,
-    pub(crate) geometry: Option<Geometry>,
+pub(crate) struct Feature<'a> {
+    pub(crate) properties: Vec<(Cow<'a, str>, &'a str)>,
+    /// The geometry, and how many brackets are around it.
+    shape: Option<(&'a str, usize)>,
+    /// The members of a feature or a geometry.
+    members: Members<'a>,
     /// Whether the record is an array, whose values have no names.
     pub(crate) unnamed: bool,
 }
 
-impl Feature {
+impl<'a> Feature<'a> {
     /// An error's line counts from the start of `json`.
-    pub(crate) fn parse(json: &str) -> Result<Self> {
+    pub(crate) fn parse(json: &'a str) -> Result<Self> {
+        let feature = Self::split(json).or_else(|error| check_nesting(json, 0).and(Err(error)))?;
+        let Some((shape, _)) = feature.shape else {
+            return check_nesting(json, 0).map(|()| feature);
+        };
+        // The geometry is checked when it is read.
+        let is_own = |value: &str| shape.len() < json.len() && value.as_ptr() != shape.as_ptr();
+        let mut others = feature.members.0.iter().filter(|(_, value)| is_own(value));
+        others.try_for_each(|(_, value)| check_nesting(value, 1)).map(|()| feature)
+    }
+
+    fn split(json: &'a str) -> Result<Self> {
         if json.starts_with('[') {
             let values: Vec<&RawValue> = parse(json, json)?;
             if values.len() > limits::FIELDS {
                 return Err(Error::limit(limits::FIELDS, "fields in a record"));
             }
-            let properties = values
-                .iter()
-                .enumerate()
-                .map(|(at, value)| (at.to_string(), plain(value)))
-                .collect();
-            return Ok(Self { properties, geometry: None, unnamed: true });
+            let numbered =
+                values.iter().enumerate().map(|(at, value)| (at.to_string().into(), value.get()));
+            return Ok(Self { properties: numbered.collect(), unnamed: true, ..Self::default() });
         }
         let members: Members<'_> = parse(json, json)?;
-        let kind = members.get("type").map(plain).unwrap_or_default();
-        let mut feature = Self::default();
-        let has_geometry = members.get("geometry").is_some_and(|raw| raw.get().starts_with('{'));
+        let (kind, mut properties) = (members.kind(), Vec::new());
+        let has_geometry = members.get("geometry").is_some_and(|value| value.starts_with('{'));
         let shape = if kind.eq_ignore_ascii_case("Feature")
             || has_geometry && members.get("properties").is_some()
         {
-            if let Some(properties) = members.get("properties").filter(|raw| raw.get() != "[]") {
-                feature.properties = parse::<Members<'_>>(properties.get(), json)?.texts();
+            if let Some(object) = members.get("properties").filter(|&value| value != "[]") {
+                properties = parse::<Members<'_>>(object, json)?.0;
             }
-            if let Some(id) = members
-                .get("id")
-                .filter(|_| feature.properties.iter().all(|(name, _)| name != "id"))
+            if let Some(id) =
+                members.get("id").filter(|_| properties.iter().all(|(name, _)| name != "id"))
             {
-                feature.properties.push(("id".to_owned(), plain(id)));
+                properties.push(("id".into(), id));
             }
-            members.get("geometry").map_or("null", RawValue::get)
+            (members.get("geometry").unwrap_or("null"), 1)
         } else if members.get("coordinates").or(members.get("geometries")).is_some()
             && !kind.is_empty()
         {
-            json
+            (json, 0)
         } else if kind == "Topology" {
             return Err(Error::unsupported("this is TopoJSON; convert it to GeoJSON"));
-        } else if kind == "FeatureCollection" || GEOMETRY_TYPES.contains(&kind.as_str()) {
+        } else if kind == "FeatureCollection" || GEOMETRY_TYPES.contains(&&*kind) {
             return Err(Error::syntax(format!(
                 "a {kind} here has no features or coordinates that can be read"
             )));
         } else {
-            feature.properties = members.texts();
-            return Ok(feature);
+            return Ok(Self { properties: members.0, ..Self::default() });
         };
-        let mut builder = Builder::default();
-        add_geometry(&parse(shape, json)?, &mut builder)?;
-        feature.geometry = Some(builder.finish());
-        Ok(feature)
+        Ok(Self { properties, shape: Some(shape), members, unnamed: false })
     }
+
+    pub(crate) fn has_geometry(&self) -> bool {
+        self.shape.is_some()
+    }
+
+    pub(crate) fn geometry(&self) -> Option<Result<Geometry>> {
+        self.shape.map(|(json, depth)| geometry::parse(json, depth))
+    }
+
+    /// What a `crs` member of the feature or of its geometry states, if there is one.
+    pub(crate) fn crs(&self) -> Option<Option<Crs>> {
+        let (shape, _) = self.shape?;
+        collection::crs(&self.members).or_else(|| collection::crs(&parse(shape, shape).ok()?))
+    }
+}
+
+/// Refuses JSON that nests too deeply, if `depth` brackets are around it.
+fn check_nesting(json: &str, mut depth: usize) -> Result<()> {
+    let (bytes, mut at) = (json.as_bytes(), 0);
+    while let Some(&byte) = bytes.get(at).filter(|_| depth + bytes.len() - at > limits::NESTING) {
+        at += 1;
+        match byte {
+            b'"' => at = end_of_string(bytes, at).unwrap_or(bytes.len()),
+            b'[' | b'{' if depth == limits::NESTING => {
+                return Err(Error::limit(limits::NESTING, "levels of nesting"));
+            }
+            b'[' | b'{' => depth += 1,
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 /// Parses `part`, a slice of `whole`, and places an error within `whole`.
@@ -116,27 +156,56 @@ fn parse<'a, T: Deserialize<'a>>(part: &'a str, whole: &str) -> Result<T> {
     })
 }
 
-fn plain(value: &RawValue) -> String {
-    match value.get() {
-        "null" => String::new(),
-        json => serde_json::from_str(json).unwrap_or_else(|_| json.to_owned()),
+/// A value as a field: a string without its quotes, nothing for `null`, and any other as it is spelt.
+#[inline]
+pub(crate) fn plain(json: &str) -> Cow<'_, str> {
+    match json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(text) if !text.contains('\\') => text.into(),
+        Some(_) => serde_json::from_str::<String>(json).map_or(json.into(), Cow::Owned),
+        None if json == "null" => "".into(),
+        None => json.into(),
     }
 }
 
-/// An object's members in their order, with the values left as text.
-struct Members<'a>(Vec<(String, &'a RawValue)>);
+pub(crate) fn is_number(json: &str) -> bool {
+    json.starts_with(|c: char| c.is_ascii_digit() || c == '-')
+}
+
+/// If the property `name` is an object, visits the values within it, each with its dotted name.
+pub(crate) fn for_each_nested<'a>(name: &str, json: &'a str, visit: &mut dyn FnMut(&str, &'a str)) {
+    fn descend<'a>(
+        path: &mut String,
+        json: &'a str,
+        levels: usize,
+        visit: &mut dyn FnMut(&str, &'a str),
+    ) {
+        let length = path.len();
+        for (name, value) in parse::<Members<'a>>(json, json).unwrap_or_default().0 {
+            path.truncate(length);
+            path.extend([".", &name]);
+            match value.starts_with('{') && levels > 1 {
+                true => descend(path, value, levels - 1, visit),
+                false => visit(path, value),
+            }
+        }
+    }
+    if json.starts_with('{') {
+        descend(&mut name.to_owned(), json, NESTED_LEVELS, visit);
+    }
+}
+
+/// An object's members in their order, with the values left as JSON.
+#[derive(Debug, Default)]
+struct Members<'a>(Vec<(Cow<'a, str>, &'a str)>);
 
 impl<'a> Members<'a> {
     /// A member that is there and not `null`.
-    fn get(&self, key: &str) -> Option<&'a RawValue> {
-        self.0
-            .iter()
-            .find(|(name, value)| name == key && value.get() != "null")
-            .map(|member| member.1)
+    fn get(&self, key: &str) -> Option<&'a str> {
+        self.0.iter().find(|(name, value)| name == key && *value != "null").map(|member| member.1)
     }
 
-    fn texts(self) -> Vec<(String, String)> {
-        self.0.into_iter().map(|(name, value)| (name, plain(value))).collect()
+    fn kind(&self) -> Cow<'a, str> {
+        self.get("type").map(plain).unwrap_or_default()
     }
 }
 
@@ -154,63 +223,9 @@ impl<'a> Visitor<'a> for Members<'a> {
     }
 
     fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> std::result::Result<Self, A::Error> {
-        while let Some(member) = map.next_entry()? {
-            self.0.push(member);
+        while let Some((name, value)) = map.next_entry::<&RawValue, &RawValue>()? {
+            self.0.push((plain(name.get()), value.get()));
         }
         Ok(self)
     }
-}
-
-fn misshapen(expected: &str, found: &Value) -> Error {
-    Error::value(format!("bad GeoJSON: expected {expected}, found {}", excerpt(&found.to_string())))
-}
-
-fn items(value: &Value) -> Result<&[Value]> {
-    value.as_array().map(Vec::as_slice).ok_or_else(|| misshapen("an array", value))
-}
-
-fn position(value: &Value, builder: &mut Builder) -> Result<Position> {
-    let (values, mut numbers) = (items(value)?, [0.0; 3]);
-    for (number, value) in numbers.iter_mut().zip(values) {
-        let quoted = || value.as_str()?.trim().parse().ok();
-        *number = value.as_f64().or_else(quoted).ok_or_else(|| misshapen("a coordinate", value))?;
-    }
-    builder.position(&numbers[..values.len().min(3)], false)
-}
-
-fn path(value: &Value, builder: &mut Builder) -> Result<Vec<Position>> {
-    items(value)?.iter().map(|value| position(value, builder)).collect()
-}
-
-fn add_geometry(geometry: &Value, builder: &mut Builder) -> Result<()> {
-    if geometry.is_null() {
-        return Ok(());
-    }
-    let kind = geometry["type"].as_str().unwrap_or_default().to_ascii_lowercase();
-    if kind == "geometrycollection" {
-        return items(&geometry["geometries"])?
-            .iter()
-            .try_for_each(|part| add_geometry(part, builder));
-    }
-    let (kind, parts) = match kind.strip_prefix("multi") {
-        Some(kind) => (kind, items(&geometry["coordinates"])?),
-        None => (
-            kind.as_str(),
-            std::slice::from_ref(geometry.get("coordinates").unwrap_or(&Value::Null)),
-        ),
-    };
-    for part in parts {
-        match kind {
-            "point" if items(part)?.is_empty() => {}
-            "point" => position(part, builder).map(|point| builder.points([point]))?,
-            "linestring" => path(part, builder).map(|line| builder.line(line))?,
-            "polygon" => {
-                let rings =
-                    items(part)?.iter().map(|ring| path(ring, builder)).collect::<Result<_>>()?;
-                builder.polygon(rings);
-            }
-            _ => return Err(misshapen("a geometry type", &geometry["type"])),
-        }
-    }
-    Ok(())
 }

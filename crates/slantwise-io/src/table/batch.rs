@@ -17,7 +17,8 @@ pub struct Projection {
     pub values: Vec<usize>,
     /// Kept as text.
     pub texts: Vec<usize>,
-    /// Whether to keep each record's geometry, if the table has one.
+    /// Whether to keep each record's geometry, if the table has one. Where each point, edge or
+    /// triangle is a record of its own, that part is its geometry.
     pub geometry: bool,
 }
 
@@ -75,6 +76,37 @@ impl Batch {
         self.rows.clear();
         self.lines.clear();
         self.drop_unfinished(projection);
+    }
+
+    /// Appends the numbers of `count` records, which `column` gives by position.
+    #[inline]
+    pub(crate) fn append_numbers<I: Iterator<Item = f64>>(
+        &mut self,
+        projection: &Projection,
+        count: usize,
+        column: impl Fn(usize) -> I,
+    ) {
+        let (start, width) = (self.coordinates.len(), projection.coordinates.len());
+        self.coordinates.resize(start + count * width, 0.0);
+        let added = &mut self.coordinates[start..];
+        if let [x, y] = projection.coordinates[..] {
+            let points = column(x).zip(column(y));
+            added
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(points)
+                .for_each(|(place, (x, y))| *place = [x, y]);
+        } else {
+            for (axis, &at) in projection.coordinates.iter().enumerate() {
+                let records = added.chunks_exact_mut(width);
+                records.zip(column(at)).for_each(|(record, value)| record[axis] = value);
+            }
+        }
+        let columns = projection.weights.iter().chain(&projection.values);
+        for (numbers, &at) in self.weights.iter_mut().chain(&mut self.values).zip(columns) {
+            numbers.extend_floats(column(at));
+        }
     }
 
     /// Takes back whatever was appended to the columns after the last row number.
@@ -140,6 +172,14 @@ impl RowNumbers {
         self.runs.iter().zip(ends).map(|(&(start, first), end)| first..first + (end - start) as u64)
     }
 
+    pub(crate) fn append(&mut self, later: &Self) {
+        later.ranges().for_each(|run| self.push_run(run.start, (run.end - run.start) as usize));
+    }
+
+    pub(crate) fn shift(&mut self, by: u64) {
+        self.runs.iter_mut().for_each(|run| run.1 += by);
+    }
+
     pub(crate) fn clear(&mut self) {
         self.runs.clear();
         self.len = 0;
@@ -186,6 +226,13 @@ impl Numbers {
             self.residues.push(residue);
         }
         self.values.push(value);
+    }
+
+    fn extend_floats(&mut self, values: impl Iterator<Item = f64>) {
+        self.values.extend(values);
+        if !self.residues.is_empty() {
+            self.residues.resize(self.values.len(), 0);
+        }
     }
 
     fn truncate(&mut self, len: usize) {

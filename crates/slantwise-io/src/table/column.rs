@@ -1,5 +1,6 @@
 //! Columns: their names, which are numeric, and how their numbers are written.
 
+use super::typed;
 use crate::error::excerpt;
 use crate::number::{self, Reading};
 use crate::{Cell, Decimal, Error, Remedy, Result, format_number};
@@ -36,6 +37,14 @@ pub struct Column {
     pub(super) mark: Option<Decimal>,
     /// A number such as `1.234`, and its line, if the column's mark goes against the delimiter's custom.
     pub(super) doubtful: Option<(u64, String)>,
+    /// Whether `true` and `false` are its values, though no type says so.
+    pub(super) has_truths: bool,
+    /// If it holds times of day: the units in a second, in which a time is a number.
+    pub(super) ticks: Option<u64>,
+    /// Whether it labels the rows of a data frame, and so is no coordinate unless it is named as one.
+    pub(super) is_row_index: bool,
+    /// Whether it is a part of another column, and so is used only by name.
+    pub(super) is_nested: bool,
 }
 
 impl Column {
@@ -47,6 +56,10 @@ impl Column {
             kind: Kind::Unstated,
             mark: Some(Decimal::Point),
             doubtful: None,
+            has_truths: false,
+            ticks: None,
+            is_row_index: false,
+            is_nested: false,
         }
     }
 
@@ -69,8 +82,18 @@ impl Column {
     /// One of its fields as a finite number: a value and a residue, as in
     /// [`Numbers`](crate::Numbers).
     pub fn number(&self, field: &str) -> Option<(f64, i64)> {
-        let (value, plain) = number::parse(field, &mut { self.mark }).ok()?;
-        Some((value, number::residue(value, &plain)))
+        match number::parse(field, &mut { self.mark }) {
+            Ok((value, plain)) => Some((value, number::residue(value, &plain))),
+            Err(_) => Some((self.worded_number(field)?, 0)),
+        }
+    }
+
+    /// The number that a truth value or a time of day stands for, in a column of such.
+    pub(super) fn worded_number(&self, field: &str) -> Option<f64> {
+        match self.ticks {
+            Some(ticks) => typed::read_time(field, ticks),
+            None => truth(field).filter(|_| self.has_truths || self.kind == Kind::Boolean),
+        }
     }
 
     /// Whether one of its fields is empty, or a word for nothing such as `NA`, `null` or `NaN`.
@@ -104,6 +127,10 @@ impl Column {
     }
 }
 
+fn truth(field: &str) -> Option<f64> {
+    ["false", "true"].iter().position(|word| field.eq_ignore_ascii_case(word)).map(|at| at as f64)
+}
+
 /// Judges each column by its fields in the first records. A column whose numbers do not show their
 /// decimal mark takes that of the others, if they agree.
 pub(super) fn describe<'a>(
@@ -126,7 +153,9 @@ pub(super) fn describe<'a>(
                     Some(if points >= commas { Decimal::Point } else { Decimal::Comma })
                 }
             };
-        Column { mark: decimal.or(mark), ..Column::new(name, numeric) }
+        let truths = fields.iter().filter(|field| truth(field).is_some()).count();
+        let has_truths = truths > 0 && truths + count(Reading::Missing) == fields.len();
+        Column { mark: decimal.or(mark), has_truths, ..Column::new(name, numeric) }
     };
     let mut columns: Vec<Column> = names.into_iter().enumerate().map(describe).collect();
     let mut marks = columns.iter().filter(|column| column.numeric).filter_map(|column| column.mark);
@@ -135,6 +164,16 @@ pub(super) fn describe<'a>(
         column.mark = column.mark.or(shared);
     }
     columns
+}
+
+/// Marks the columns that the `pandas` metadata of a Parquet or Arrow file lists as the index.
+#[cfg(feature = "parquet")]
+pub(super) fn mark_row_index(columns: &mut [Column], metadata: &str) {
+    let metadata: serde_json::Value = serde_json::from_str(metadata).unwrap_or_default();
+    let index = metadata["index_columns"].as_array().map_or(&[][..], Vec::as_slice);
+    for column in columns {
+        column.is_row_index = index.iter().any(|name| *name == column.name);
+    }
 }
 
 /// Names the columns of a table that has no header, or only a comment that may be one.

@@ -1,7 +1,8 @@
 //! Tells a text table's title, header and first record apart.
 
+use super::Record;
+use super::names::is_coordinate_name;
 use super::sample::{Row, Sample, is_value};
-use super::{Record, layout};
 use crate::error::excerpt;
 use crate::number::Reading;
 use crate::{Delimiter, Error, Remedy, Result};
@@ -141,8 +142,8 @@ impl<'a> Shape<'a> {
     /// below it is data, and so is refused and not dropped if it is faulty.
     fn header_among(&self, rows: &[Row]) -> Option<usize> {
         let names_coordinate = |row: &Row| match row.values > 0.0 {
-            true => self.words(row).any(layout::is_coordinate_name),
-            false => row.record.texts().any(layout::is_coordinate_name),
+            true => self.words(row).any(is_coordinate_name),
+            false => row.record.texts().any(is_coordinate_name),
         };
         let widest = rows.iter().map(|row| filled(&row.record)).max()?;
         let names_all = |row: &Row| match self.value_columns.len() {
@@ -208,6 +209,6 @@ fn names_in_comment(comment: &Record, sample: &Sample) -> Option<Vec<String>> {
 
 /// Whether the words of a comment name two coordinates, or start with a column that is headed `#`.
 fn is_surely_header(names: &[String]) -> bool {
-    names.iter().filter(|name| layout::is_coordinate_name(name)).count() >= 2
+    names.iter().filter(|name| is_coordinate_name(name)).count() >= 2
         || matches!(names, [first, second, ..] if first.is_empty() && !second.is_empty())
 }

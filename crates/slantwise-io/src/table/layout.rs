@@ -4,25 +4,9 @@ use std::ops::Range;
 
 use super::Table;
 use super::column::{self, Column};
+use super::names::{AXES, LATITUDES, LONGITUDES, angle_pair, axis_of, is_usual};
 use super::parts::{Part, Parts};
-use crate::{Error, Remedy, Result};
-
-const LONGITUDES: [&str; 4] = ["lon", "longitude", "lng", "long"];
-const LATITUDES: [&str; 2] = ["lat", "latitude"];
-const AXES: [&str; 6] = ["x", "y", "z", "u", "v", "w"];
-
-pub(super) fn is_coordinate_name(name: &str) -> bool {
-    let known =
-        LONGITUDES.iter().chain(&LATITUDES).chain(&["x", "y", "x1", "y1", "a1", "wkt", "geometry"]);
-    known.into_iter().any(|known| name.eq_ignore_ascii_case(known))
-}
-
-/// The axis that a usual name stands for.
-fn axis_of(name: &str) -> Option<usize> {
-    let is_among = |names: &[&str]| names.iter().any(|known| name.eq_ignore_ascii_case(known));
-    let other_names = [&LONGITUDES[..], &LATITUDES[..], &[]];
-    (0..3).find(|&axis| is_among(&[AXES[axis]]) || is_among(other_names[axis]))
-}
+use crate::{Error, Geometry, Remedy, Result};
 
 /// What the rest of a job says about the columns of its points.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,7 +26,8 @@ pub struct PointHints<'a> {
 #[non_exhaustive]
 pub enum Layout<'a> {
     /// Points. The first of: the columns that expressions mention; GeoJSON points; `lon,lat`,
-    /// `longitude,latitude` or `x,y[,z]`; WKT points; all numeric columns but the weight.
+    /// `longitude,latitude` or `x,y[,z]`; WKT points; a pair such as `stop_lon,stop_lat`, if the job
+    /// is in the plane or there are no other numbers; all numeric columns but the weight.
     Points(PointHints<'a>),
     /// Points to be compared with data whose coordinates have these names.
     PointsLike(&'a [String]),
@@ -65,14 +50,84 @@ impl Table {
         self.parts = None;
         let chosen =
             self.apply(layout, columns).and_then(|chosen| self.check_count(layout, chosen));
-        chosen.map_err(|error| error.in_file(self.name()))
+        let chosen = chosen.map_err(|error| error.in_file(self.name()))?;
+        if let Some(doubt) = self.doubt(layout, &chosen).filter(|_| columns.is_empty()) {
+            self.warn_once(Error::columns(doubt));
+        }
+        Ok(chosen)
+    }
+
+    /// What may be wrong with the columns that the rule chose for shapes.
+    fn doubt(&self, layout: Layout<'_>, chosen: &[usize]) -> Option<String> {
+        let (usual, is_flat) = match layout {
+            Layout::Points(_) | Layout::PointsLike(_) => return None,
+            Layout::Segments => (vertex_names(1..3, 2), true),
+            Layout::Simplices(_) => {
+                let d = (1..=AXES.len()).find(|d| d * (d + 1) == chosen.len())?;
+                (vertex_names(1..d + 2, d), d == 2)
+            }
+            Layout::Rays(d) => (ray_names(d), d == 2),
+            Layout::Halfspaces => {
+                let normal = (1..chosen.len()).map(|axis| format!("a{axis}"));
+                (normal.chain(["b".to_owned()]).collect(), false)
+            }
+        };
+        let names =
+            || chosen.iter().map(|&at| self.columns()[at].name()).collect::<Vec<_>>().join(", ");
+        if self.parts.is_some() {
+            let has_heights = |geometry: &Geometry| geometry.positions().any(|[.., z]| z != 0.0);
+            let any = self.opened.geometries.iter().flatten().any(has_heights);
+            return any.then(|| {
+                "ignoring the heights of the geometry, which is read in the plane".to_owned()
+            });
+        }
+        if self.by_names(layout).is_none() {
+            return self
+                .opened
+                .named
+                .then(|| format!("reading {} as {}", names(), usual.join(", ")));
+        }
+        let heights = ["z0", "z1", "z2", "z3", "dz"].iter().filter_map(|name| self.named(name));
+        let heights: Vec<&str> = heights.map(|at| self.columns()[at].name()).collect();
+        (is_flat && !heights.is_empty()).then(|| {
+            format!(
+                "ignoring the heights {}: only {} are read, in the plane",
+                heights.join(", "),
+                names()
+            )
+        })
+    }
+
+    /// The columns of shapes, if they have the usual names.
+    fn by_names(&self, layout: Layout<'_>) -> Option<Vec<usize>> {
+        match layout {
+            Layout::Points(_) | Layout::PointsLike(_) => None,
+            Layout::Segments => self.vertices(2, 2),
+            Layout::Rays(dimension) => self.all_of(ray_names(dimension)),
+            Layout::Simplices(dimension) => {
+                let mut dimensions =
+                    (1..=AXES.len()).rev().filter(|&d| dimension.is_none_or(|given| given == d));
+                // A segment's `x1,y1,x2,y2` must not pass for an interval with two columns to spare.
+                let spare =
+                    |d: usize| d < AXES.len() && self.all_of([format!("{}1", AXES[d])]).is_some();
+                dimensions.find_map(|d| self.vertices(d + 1, d).filter(|_| !spare(d)))
+            }
+            Layout::Halfspaces => {
+                let first = usize::from(self.named("a0").is_none());
+                let normal: Vec<usize> =
+                    (first..).map_while(|axis| self.named(&format!("a{axis}"))).collect();
+                let offset = self.named("b").filter(|_| !normal.is_empty())?;
+                Some([normal, vec![offset]].concat())
+            }
+        }
     }
 
     fn apply(&mut self, layout: Layout<'_>, explicit: &[String]) -> Result<Vec<usize>> {
         let points = matches!(layout, Layout::Points(_) | Layout::PointsLike(_));
         let geometries = self.opened.geometries.as_deref();
-        let has_points = geometries
-            .is_some_and(|all| all.is_empty() || all.iter().any(|one| !one.points.is_empty()));
+        let has_points = geometries.is_some_and(|all| {
+            all.iter().all(Geometry::is_empty) || all.iter().any(|one| !one.points.is_empty())
+        });
         let derived = if points && (has_points || self.is_geojson()) {
             self.derive(Part::Point)
         } else {
@@ -84,39 +139,12 @@ impl Table {
             }
             Layout::Points(hints) => self.points(hints, &derived)?,
             Layout::PointsLike(names) => self.points_like(names, &derived),
-            Layout::Segments => match self.vertices(2, 2) {
-                Some(named) => named,
-                None if self.has_geometry() => self.derive(Part::Edge),
-                None => self.numeric(),
+            _ => match (self.by_names(layout), layout) {
+                (Some(named), _) => named,
+                (None, Layout::Segments) if self.has_geometry() => self.derive(Part::Edge),
+                (None, Layout::Simplices(_)) if self.has_geometry() => self.derive(Part::Triangle),
+                (None, _) => self.numeric(),
             },
-            Layout::Rays(dimension) => {
-                let axes = || AXES.iter().take(dimension);
-                let names = axes()
-                    .map(|axis| axis.to_string())
-                    .chain(axes().map(|axis| format!("d{axis}")));
-                self.all_of(names).unwrap_or_else(|| self.numeric())
-            }
-            Layout::Simplices(dimension) => {
-                let mut dimensions =
-                    (1..=AXES.len()).rev().filter(|&d| dimension.is_none_or(|given| given == d));
-                // A segment's `x1,y1,x2,y2` must not pass for an interval with two columns to spare.
-                let spare =
-                    |d: usize| d < AXES.len() && self.all_of([format!("{}1", AXES[d])]).is_some();
-                match dimensions.find_map(|d| self.vertices(d + 1, d).filter(|_| !spare(d))) {
-                    Some(named) => named,
-                    None if self.has_geometry() => self.derive(Part::Triangle),
-                    None => self.numeric(),
-                }
-            }
-            Layout::Halfspaces => {
-                let first = usize::from(self.named("a0").is_none());
-                let normal: Vec<usize> =
-                    (first..).map_while(|axis| self.named(&format!("a{axis}"))).collect();
-                match self.named("b") {
-                    Some(offset) if !normal.is_empty() => [normal, vec![offset]].concat(),
-                    _ => self.numeric(),
-                }
-            }
         };
         if chosen.iter().all(|&column| column < self.own_columns) {
             self.opened.columns.truncate(self.own_columns);
@@ -132,7 +160,8 @@ impl Table {
             chosen.sort_unstable();
             chosen.dedup();
             // Longitude comes first, as on a map, whichever way the file has them.
-            let pair = self.usual_set().into_iter().flatten().take(2).collect::<Vec<_>>();
+            let usual = self.usual_set().into_iter().flatten().take(2).collect::<Vec<_>>();
+            let pair = self.angles(&chosen).filter(|_| chosen.len() == 2).unwrap_or(usual);
             chosen.sort_by_key(|column| pair.iter().position(|usual| usual == column).unwrap_or(2));
             return Ok(chosen);
         }
@@ -142,11 +171,17 @@ impl Table {
         let set = self
             .usual_set()
             .filter(|_| self.opened.named || is_cloud)
-            .filter(|_| !self.is_geojson());
+            .filter(|_| !self.is_geojson() || self.has_blank_geometry());
+        let numeric: Vec<usize> =
+            self.numeric().into_iter().filter(|&at| Some(at) != weight).collect();
         let mut chosen = match set {
             Some(set) => set,
-            None if !derived.is_empty() => derived[..2].to_vec(),
-            None => self.numeric().into_iter().filter(|&column| Some(column) != weight).collect(),
+            None if !derived.is_empty() && !(self.has_blank_geometry() && numeric.len() > 1) => {
+                derived[..2].to_vec()
+            }
+            None if numeric.len() == 2 => self.angles(&numeric).unwrap_or(numeric),
+            None if hints.planar => self.planar_angles(hints, weight).unwrap_or(numeric),
+            None => numeric,
         };
         let is_height =
             |at: usize| self.named("z") == Some(at) && (hints.planar || Some(at) == weight);
@@ -162,17 +197,47 @@ impl Table {
         Ok(chosen)
     }
 
+    /// The longitude and the latitude among these columns, by their longer names.
+    fn angles(&self, columns: &[usize]) -> Option<Vec<usize>> {
+        let names = columns.iter().map(|&at| (at, self.columns()[at].name()));
+        angle_pair(names).map(Vec::from)
+    }
+
+    /// The same among all numbers, unless expressions have named two coordinates already.
+    fn planar_angles(&self, hints: PointHints<'_>, weight: Option<usize>) -> Option<Vec<usize>> {
+        let numbers =
+            (0..self.own_columns).filter(|&at| self.columns()[at].numeric && Some(at) != weight);
+        self.angles(&numbers.collect::<Vec<_>>()).filter(|_| hints.mentioned.len() != 2)
+    }
+
+    /// Whether the first records have no geometry that can be used, so that to read it must fail.
+    fn has_blank_geometry(&self) -> bool {
+        matches!(self.opened.geometries.as_deref(), Some([only]) if only.is_empty())
+            && !self.context.options.skip_invalid
+    }
+
     fn points_like(&self, names: &[String], derived: &[usize]) -> Vec<usize> {
         let by_header = self.opened.named && !self.is_geojson();
         // Without a header, `x` is a position, but any other name comes from a comment.
-        let by_comment = !self.is_geojson() && names.iter().all(|name| axis_of(name).is_none());
+        let by_comment = !self.is_geojson() && names.iter().all(|name| !is_usual(name));
         if let Some(named) = self.all_of(names).filter(|_| by_header || by_comment) {
             return named;
         }
-        let usual = self.usual_set().filter(|_| by_header).unwrap_or_else(|| derived.to_vec());
+        let usual = match self.usual_set().filter(|_| by_header) {
+            None if derived.is_empty() && names.len() == 2 => {
+                self.planar_angles(PointHints::default(), None)
+            }
+            set => set,
+        };
+        let usual = usual.unwrap_or_else(|| derived.to_vec());
         // Data in the order `lat,lon` must meet the `y,x` of the queries.
-        let by_meaning: Option<Vec<usize>> =
-            names.iter().map(|name| usual.get(axis_of(name)?).copied()).collect();
+        let axes: Option<Vec<usize>> =
+            match angle_pair(names.iter().map(String::as_str).enumerate()) {
+                Some([lon, _]) if names.len() == 2 => Some(vec![lon, 1 - lon]),
+                _ => names.iter().map(|name| axis_of(name).filter(|_| is_usual(name))).collect(),
+            };
+        let by_meaning =
+            axes.and_then(|axes| axes.iter().map(|&axis| usual.get(axis).copied()).collect());
         let in_order =
             || usual.get(..names.len()).filter(|_| names.len() > 1).map(<[usize]>::to_vec);
         by_meaning.or_else(in_order).unwrap_or_else(|| self.numeric())
@@ -274,10 +339,15 @@ impl Table {
             .or_else(|| self.all_of(&AXES[..2]))
     }
 
-    /// A numeric column without a name is the row index that pandas and R write.
+    /// The numeric columns, without the row index that pandas, Dask or R saved.
     fn numeric(&self) -> Vec<usize> {
         let is_data = |column: &Column| {
-            column.numeric && !column.name.is_empty() && column.name != "Unnamed: 0"
+            let is_index = column.is_row_index
+                || ["", "__null_dask_index__"].contains(&&*column.name)
+                || ["Unnamed: 0", "__index_level_"]
+                    .iter()
+                    .any(|start| column.name.starts_with(start));
+            column.numeric && !is_index && !column.is_nested
         };
         (0..self.own_columns).filter(|&at| is_data(&self.columns()[at])).collect()
     }
@@ -287,4 +357,9 @@ fn vertex_names(vertices: Range<usize>, dimension: usize) -> Vec<String> {
     vertices
         .flat_map(|vertex| AXES[..dimension].iter().map(move |axis| format!("{axis}{vertex}")))
         .collect()
+}
+
+fn ray_names(dimension: usize) -> Vec<String> {
+    let axes = || AXES.iter().take(dimension);
+    axes().map(|axis| axis.to_string()).chain(axes().map(|axis| format!("d{axis}"))).collect()
 }

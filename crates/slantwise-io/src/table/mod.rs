@@ -1,5 +1,6 @@
 //! Every data format as one thing: a stream of records under named columns.
 
+mod append;
 mod batch;
 pub(crate) mod column;
 mod delimited;
@@ -8,29 +9,35 @@ mod features;
 mod header;
 mod layout;
 mod lines;
+mod names;
 mod npy;
 mod numbers;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod parts;
+mod properties;
 mod record;
 mod sample;
 mod scan;
 mod split;
+mod typed;
 mod weights;
 
 use std::fmt;
 use std::path::Path;
 
+use self::append::Plan;
+pub(crate) use self::append::Request;
 pub use self::batch::{Batch, Numbers, Projection, RowNumbers, Texts};
 pub use self::column::{Column, Kind};
 pub use self::layout::{Layout, PointHints};
 pub use self::lines::Features;
+pub use self::names::axis_of;
 pub use self::numbers::{Chunk, NumberReader, Selection};
 use self::parts::Parts;
 pub use self::record::Record;
 pub use self::weights::Weights;
-use crate::options::{Context, Skipped};
+use crate::options::{Context, Said, Skipped};
 use crate::source::Container;
 use crate::text::Text;
 use crate::{Crs, Error, Geometry, ReadOptions, Result, Source, json, limits};
@@ -50,6 +57,39 @@ trait Rows: Send {
     fn expected_records(&self) -> Option<u64> {
         None
     }
+
+    /// Allows the geometry to be left out, and its faults to go unseen.
+    fn omit_geometry(&mut self) {}
+
+    /// Appends the next records to the columns and lines of `batch`, for as long as they give no
+    /// cause for an error or a warning, and returns their number. A faster way to what
+    /// [`Self::next`] gives, which is asked whenever this returns zero.
+    fn append_plain(&mut self, _plan: &Plan<'_>, _batch: &mut Batch) -> Result<usize> {
+        Ok(0)
+    }
+
+    /// A reader of pieces of the remaining input, if the format can be cut. The forks share those
+    /// pieces, and this reader is left at the end. A fork's `next` ends with its current piece.
+    fn fork(&mut self, _context: &Context, _piece_bytes: usize) -> Option<Box<dyn Rows>> {
+        None
+    }
+
+    /// Moves a fork to the first piece that none has claimed.
+    fn claim(&mut self) -> Result<Option<Piece>> {
+        Ok(None)
+    }
+
+    /// Called on a fork that has read its piece, in the order of the pieces. True if it has gone
+    /// back for the piece to be read again: because that `is_stale`, or began inside a record.
+    fn settle(&mut self, _is_stale: bool) -> bool {
+        false
+    }
+}
+
+/// A part of the input that a fork has claimed.
+struct Piece {
+    /// The number of records in the pieces before it, if the format tells it for every piece.
+    offset: Option<u64>,
 }
 
 /// What opening any format gives.
@@ -63,6 +103,14 @@ struct Opened {
     /// The first few geometries, if the records have any.
     geometries: Option<Vec<Geometry>>,
     space: Space,
+}
+
+/// The first few of these that are not empty; failing any, one that is, unless there are no records.
+fn first_geometries(all: impl Iterator<Item = Result<Geometry>>) -> Vec<Geometry> {
+    let mut all = all.peekable();
+    let has_records = all.peek().is_some();
+    let first: Vec<Geometry> = all.flatten().filter(|one| !one.is_empty()).take(16).collect();
+    if first.is_empty() && has_records { vec![Geometry::default()] } else { first }
 }
 
 /// What a file states about its coordinates.
@@ -95,6 +143,11 @@ pub struct Table {
     record: Record,
     next_row: u64,
     skipped: Skipped,
+    said: Said,
+    has_rounded_coordinate: bool,
+    /// Whether it reads pieces of another table, whose end is not its own.
+    is_fork: bool,
+    has_lost_place: bool,
 }
 
 impl Table {
@@ -133,16 +186,23 @@ impl Table {
         if opened.columns.len() > limits::FIELDS {
             return Err(Error::limit(limits::FIELDS, "fields in a record").in_file(&context.name));
         }
-        let (own_columns, record) = (opened.columns.len(), Record::default());
-        Ok(Self {
+        Ok(Self::of(opened, context))
+    }
+
+    fn of(opened: Opened, context: Context) -> Self {
+        Self {
             context,
+            own_columns: opened.columns.len(),
             opened,
-            own_columns,
             parts: None,
-            record,
+            record: Record::default(),
             next_row: 0,
             skipped: Skipped::default(),
-        })
+            said: Said::default(),
+            has_rounded_coordinate: false,
+            is_fork: false,
+            has_lost_place: false,
+        }
     }
 
     /// What messages call the input.
@@ -162,7 +222,7 @@ impl Table {
         } else {
             self.columns().len()
         };
-        (0..shown).collect()
+        (0..shown).filter(|&at| !self.columns()[at].is_nested).collect()
     }
 
     /// Whether the records have a geometry: GeoJSON, or a column of WKT or WKB.
@@ -184,7 +244,9 @@ impl Table {
 
     /// The positions of the file's own columns, without the geometry.
     pub(crate) fn properties(&self) -> Vec<usize> {
-        (0..self.own_columns).filter(|&at| Some(at) != self.opened.geometry_column).collect()
+        let is_property =
+            |&at: &usize| at < self.own_columns && Some(at) != self.opened.geometry_column;
+        self.all_fields().into_iter().filter(is_property).collect()
     }
 
     /// The position, from 0, of the column with this name, in any letter case, or this number, from 1.
@@ -218,10 +280,6 @@ impl Table {
         NumberReader::new(self, selection)
     }
 
-    pub(crate) fn record(&self) -> &Record {
-        &self.record
-    }
-
     /// Parses the WKT column of each record from now on.
     pub(crate) fn read_geometries(&mut self) {
         self.parts = Some(Parts::whole());
@@ -237,7 +295,9 @@ impl Table {
                 Some(parts) => parts.next(&mut self.opened, &mut self.record, &self.context),
             };
             if let Ok(false) = read {
-                self.skipped.report(&self.context);
+                if !self.is_fork {
+                    self.skipped.report(&self.context);
+                }
                 return Ok(false);
             }
             self.next_row += 1;
@@ -253,8 +313,8 @@ impl Table {
         self.skipped.absorb(self.record.locate(error), &self.context)
     }
 
-    pub(crate) fn warn(&self, warning: Error) {
-        self.context.warn(self.record.locate(warning));
+    fn warn_once(&mut self, warning: Error) {
+        self.said.warn_once(warning, &self.context);
     }
 }
 

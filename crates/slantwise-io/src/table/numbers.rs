@@ -1,10 +1,9 @@
 //! Reads the numbers of a table, whole or a chunk at a time.
 
-use std::borrow::Cow;
-
-use super::{Column, Record, Table, Weights};
-use crate::error::excerpt;
-use crate::{Error, Result, number};
+use super::append::ROUNDED_WEIGHTS;
+use super::scan::BATCH_RECORDS;
+use super::{Batch, Projection, Request, RowNumbers, Table, Texts, Weights};
+use crate::{Error, Result};
 
 /// The columns to read, by position.
 #[derive(Clone, Debug, Default)]
@@ -33,29 +32,9 @@ pub struct Chunk {
     width: usize,
     coordinates: Vec<f64>,
     weights: Option<Weights>,
-    field_count: usize,
-    field_text: String,
-    field_ends: Vec<usize>,
-    rows: Runs,
-    lines: Runs,
-}
-
-/// Increasing numbers, stored as the index and the value at which each run of consecutive ones starts.
-#[derive(Clone, Debug, Default)]
-struct Runs(Vec<(usize, u64)>);
-
-impl Runs {
-    #[inline]
-    fn push(&mut self, index: usize, value: u64) {
-        if self.0.last().is_none_or(|&(start, first)| first + (index - start) as u64 != value) {
-            self.0.push((index, value));
-        }
-    }
-
-    fn get(&self, index: usize) -> Option<u64> {
-        let (start, first) = self.0[self.0.partition_point(|run| run.0 <= index).checked_sub(1)?];
-        Some(first + (index - start) as u64)
-    }
+    fields: Vec<Texts>,
+    rows: RowNumbers,
+    lines: RowNumbers,
 }
 
 impl Chunk {
@@ -70,14 +49,14 @@ impl Chunk {
         coordinates: impl Iterator<Item = f64>,
         fields: impl Iterator<Item = String>,
     ) {
-        self.rows.push(self.len, row);
+        self.rows.push(row);
         self.coordinates.extend(coordinates);
-        for field in fields {
-            self.field_text.push_str(&field);
-            self.field_ends.push(self.field_text.len());
+        for (at, field) in fields.enumerate() {
+            self.fields.resize_with(self.fields.len().max(at + 1), Texts::default);
+            self.fields[at].push(&field);
         }
         if self.len == 0 {
-            (self.width, self.field_count) = (self.coordinates.len(), self.field_ends.len());
+            self.width = self.coordinates.len();
         }
         self.len += 1;
     }
@@ -124,22 +103,35 @@ impl Chunk {
     /// A record's position in the whole table, from 0, counting skipped records too.
     pub fn row(&self, index: usize) -> u64 {
         self.check(index);
-        self.rows.get(index).unwrap_or(index as u64)
+        self.rows.get(index)
     }
 
     /// The line that a record starts on, in a format that has lines.
     pub fn line(&self, index: usize) -> Option<u64> {
         self.check(index);
-        self.lines.get(index)
+        (index < self.lines.len()).then(|| self.lines.get(index))
     }
 
     /// The selected text fields of one record.
     pub fn fields(&self, index: usize) -> impl Iterator<Item = &str> {
         self.check(index);
-        (index * self.field_count..(index + 1) * self.field_count).map(|field| {
-            let start = field.checked_sub(1).map_or(0, |before| self.field_ends[before]);
-            &self.field_text[start..self.field_ends[field]]
-        })
+        self.fields.iter().map(move |texts| texts.get(index))
+    }
+
+    /// Returns a warning if that rounds a weight.
+    fn append(&mut self, batch: &Batch) -> Option<Error> {
+        self.len += batch.len();
+        self.coordinates.extend(&batch.coordinates);
+        self.rows.append(&batch.rows);
+        self.lines.append(&batch.lines);
+        for (all, more) in self.fields.iter_mut().zip(&batch.texts) {
+            more.iter().for_each(|field| all.push(field));
+        }
+        let index = self.weights.as_mut()?.extend(batch.weights.first()?)?;
+        let mut warning = Error::value(ROUNDED_WEIGHTS);
+        warning.place_mut().line = batch.line(index);
+        warning.place_mut().row = batch.line(index).is_none().then(|| batch.rows.get(index));
+        Some(warning)
     }
 
     #[inline]
@@ -152,21 +144,17 @@ impl Chunk {
 #[derive(Debug)]
 pub struct NumberReader {
     table: Table,
-    selection: Selection,
-    warned_of_coordinate: bool,
-    warned_of_weight: bool,
+    projection: Projection,
+    is_prepared: bool,
 }
 
 impl NumberReader {
     pub(super) fn new(mut table: Table, selection: Selection) -> Self {
-        let is_number =
-            |at: usize| selection.coordinates.contains(&at) || selection.weight == Some(at);
-        table.opened.rows.restrict(&|at| is_number(at) || selection.fields.contains(&at));
-        let mut columns = table.opened.columns.iter().enumerate().filter(|&(at, _)| is_number(at));
-        if let Some(doubt) = columns.find_map(|(at, column)| column.doubt(at)) {
-            table.context.warn(doubt);
-        }
-        Self { table, selection, warned_of_coordinate: false, warned_of_weight: false }
+        let Selection { coordinates, weight, fields: texts } = selection;
+        let weights = Vec::from_iter(weight);
+        let projection = Projection { coordinates, weights, texts, ..Projection::default() };
+        let is_prepared = table.prepare(&projection).is_ok();
+        Self { table, projection, is_prepared }
     }
 
     /// The table that is being read.
@@ -174,96 +162,49 @@ impl NumberReader {
         &self.table
     }
 
-    /// All remaining records.
+    /// All remaining records, read on the threads of the current rayon pool.
     pub fn read_all(&mut self) -> Result<Chunk> {
-        self.read(usize::MAX)
+        let (mut chunk, mut rounded) = (self.empty_chunk(), None);
+        let request = Request { projection: &self.projection, check: None };
+        let mut append = |batch: Batch| {
+            rounded = rounded.take().or(chunk.append(&batch));
+            Ok(())
+        };
+        let outcome: Result<()> =
+            self.table.scan_request(request, &|batch| Ok(batch.clone()), &mut append);
+        self.warn_of_weight(rounded);
+        outcome.map(|()| chunk)
     }
 
     /// Up to `records` more records, or `None` at the end. Whether the weights are integers is judged
     /// for each chunk on its own.
     pub fn next_chunk(&mut self, records: usize) -> Result<Option<Chunk>> {
-        Ok(Some(self.read(records.max(1))?).filter(|chunk| !chunk.is_empty()))
+        if !self.is_prepared {
+            self.table.prepare(&self.projection)?;
+        }
+        self.table.check_place()?;
+        let (mut chunk, mut batch, mut has_more) = (self.empty_chunk(), Batch::default(), true);
+        while has_more && chunk.len < records.max(1) {
+            let request = Request { projection: &self.projection, check: None };
+            let room = BATCH_RECORDS.min(records.max(1) - chunk.len);
+            has_more = self.table.fill(request, &mut batch, room)?;
+            self.warn_of_weight(chunk.append(&batch));
+        }
+        Ok(Some(chunk).filter(|chunk| !chunk.is_empty()))
     }
 
-    fn read(&mut self, records: usize) -> Result<Chunk> {
-        let Selection { coordinates, weight, fields } = &self.selection;
-        if let Some(column) = coordinates
-            .iter()
-            .chain(weight)
-            .chain(fields)
-            .find(|&&at| at >= self.table.columns().len())
-        {
-            return Err(Error::columns(format!("there is no column {}", column + 1))
-                .in_file(self.table.name()));
-        }
-        let weights = weight.map(|_| Weights::Integers(Vec::new()));
-        let mut chunk = Chunk {
-            width: coordinates.len(),
-            weights,
-            field_count: fields.len(),
+    fn empty_chunk(&self) -> Chunk {
+        Chunk {
+            width: self.projection.coordinates.len(),
+            weights: self.projection.weights.first().map(|_| Weights::Integers(Vec::new())),
+            fields: vec![Texts::default(); self.projection.texts.len()],
             ..Chunk::default()
-        };
-        while chunk.len < records && self.table.advance()? {
-            if let Err(error) = self.append(&mut chunk) {
-                chunk.coordinates.truncate(chunk.len * chunk.width);
-                self.table.reject(error)?;
-            }
         }
-        Ok(chunk)
     }
 
-    #[inline]
-    fn append(&mut self, chunk: &mut Chunk) -> Result<()> {
-        let Table { record, opened, context, .. } = &mut self.table;
-        let warn = |warned: &mut bool, column: &Column, at: usize, message: String| {
-            *warned = true;
-            context.warn(record.locate(column.locate(at, Error::value(message))));
-        };
-        for &at in &self.selection.coordinates {
-            let column = &mut opened.columns[at];
-            let (value, plain) = read_number(record, at, column)?;
-            if !self.warned_of_coordinate && number::is_rounded_integer(value, &plain) {
-                let message = format!(
-                    "a 64-bit float cannot hold the integer {}; using {value:.0}",
-                    excerpt(&plain)
-                );
-                warn(&mut self.warned_of_coordinate, column, at, message);
-            }
-            chunk.coordinates.push(value);
+    fn warn_of_weight(&mut self, warning: Option<Error>) {
+        if let (Some(warning), Some(&at)) = (warning, self.projection.weights.first()) {
+            self.table.warn_once(self.table.columns()[at].locate(at, warning));
         }
-        if let (Some(at), Some(weights)) = (self.selection.weight, &mut chunk.weights) {
-            let column = &mut opened.columns[at];
-            let (value, plain) = read_number(record, at, column)?;
-            if weights.push(value, &plain) && !self.warned_of_weight {
-                let message = "the weights are not all integers below 2^95, so large integers among them are rounded";
-                warn(&mut self.warned_of_weight, column, at, message.to_owned());
-            }
-        }
-        for &at in &self.selection.fields {
-            chunk.field_text.push_str(&record.field(at));
-            chunk.field_ends.push(chunk.field_text.len());
-        }
-        chunk.rows.push(chunk.len, record.row);
-        if let Some(line) = record.line() {
-            chunk.lines.push(chunk.len, line);
-        }
-        chunk.len += 1;
-        Ok(())
     }
-}
-
-/// A field's value and its plain spelling. A number from the geometry is a float already, so it gets a
-/// spelling that is not an integer's.
-#[inline(always)]
-pub(super) fn read_number<'a>(
-    record: &'a Record,
-    at: usize,
-    column: &mut Column,
-) -> Result<(f64, Cow<'a, str>)> {
-    let read = match record.number(at) {
-        None => number::parse(record.text(at), &mut column.mark),
-        Some(value) if value.is_finite() => Ok((value, Cow::Borrowed("0e0"))),
-        Some(_) => Err(Error::value("the value is missing")),
-    };
-    read.map_err(|error| column.locate(at, error))
 }

@@ -1,7 +1,7 @@
 //! Turns geometry into numeric columns: a record for each of its points, edges or triangles.
 
 use super::{Opened, Record};
-use crate::geometry::Position;
+use crate::geometry::{Builder, Position};
 use crate::options::Context;
 use crate::{Error, Geometry, Result};
 
@@ -13,6 +13,7 @@ pub(super) enum Part {
     Triangle,
 }
 
+#[derive(Clone)]
 pub(super) struct Parts {
     /// `None` leaves each record whole.
     part: Option<Part>,
@@ -34,6 +35,40 @@ impl Parts {
         Self { part: Some(part), axes, ..Self::whole() }
     }
 
+    /// Whether a record of the file may make more rows than one, or none.
+    pub(super) fn splits(&self) -> bool {
+        self.part.is_some()
+    }
+
+    pub(super) fn has_pending(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    /// Whether the next row is a point of the file's next record.
+    pub(super) fn is_before_point(&self) -> bool {
+        self.part == Some(Part::Point) && !self.has_pending()
+    }
+
+    pub(super) fn restart(&mut self) {
+        self.pending.clear();
+        self.warned = false;
+    }
+
+    /// The geometry of the current row.
+    pub(super) fn take_geometry(&self, record: &mut Record) -> Geometry {
+        let Some(part) = self.part else { return record.geometry.take().unwrap_or_default() };
+        let mut builder = Builder::default();
+        let vertices = record.numbers.chunks(self.axes);
+        let vertices: Vec<Position> =
+            vertices.filter_map(|vertex| builder.position(vertex, false).ok()).collect();
+        match part {
+            Part::Point => builder.points(vertices),
+            Part::Edge => builder.line(vertices),
+            Part::Triangle => builder.polygon(vec![vertices]),
+        }
+        builder.finish()
+    }
+
     pub(super) fn next(
         &mut self,
         table: &mut Opened,
@@ -46,10 +81,7 @@ impl Parts {
                 return Ok(false);
             }
             if let Some(column) = table.geometry_column {
-                let geometry = match record.text(column) {
-                    "" => Ok(Geometry::default()),
-                    wkt => Geometry::from_wkt(wkt),
-                };
+                let geometry = Geometry::from_field(record.text(column));
                 let located = |error| record.locate(table.columns[column].locate(column, error));
                 record.geometry = Some(geometry.map_err(located)?);
             }

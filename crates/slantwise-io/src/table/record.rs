@@ -14,6 +14,8 @@ pub struct Record {
     pub(crate) spans: Vec<(usize, usize)>,
     /// The columns after the text fields, which come from the geometry.
     pub(crate) numbers: Vec<f64>,
+    /// The columns, in order, whose field is a fraction by its type, and so has a decimal point.
+    pub(crate) typed: Vec<usize>,
     pub(crate) geometry: Option<Geometry>,
 }
 
@@ -51,6 +53,11 @@ impl Record {
         self.spans.get(column).map_or("", |&(start, end)| &self.text[start..end])
     }
 
+    #[inline]
+    pub(crate) fn is_typed(&self, column: usize) -> bool {
+        self.typed.binary_search(&column).is_ok()
+    }
+
     pub(crate) fn texts(&self) -> impl Iterator<Item = &str> {
         self.spans.iter().map(|&(start, end)| &self.text[start..end])
     }
@@ -65,6 +72,7 @@ impl Record {
         self.text.clear();
         self.spans.clear();
         self.numbers.clear();
+        self.typed.clear();
         self.geometry = None;
     }
 

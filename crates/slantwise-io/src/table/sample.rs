@@ -7,7 +7,7 @@ use super::{Record, SAMPLE_RECORDS};
 use crate::number::Reading;
 use crate::options::Context;
 use crate::text::Text;
-use crate::{Cause, Delimiter, limits, wkt};
+use crate::{Cause, Delimiter, Geometry, limits, wkb, wkt};
 
 const CANDIDATES: [Delimiter; 5] = [
     Delimiter::Byte(b'\t'),
@@ -19,11 +19,12 @@ const CANDIDATES: [Delimiter; 5] = [
 
 /// Whether a field holds a number or a geometry, as a column's name seldom does.
 pub(super) fn is_value(field: &str) -> bool {
-    Reading::of(field).is_number() || is_whole_wkt(field)
+    Reading::of(field).is_number() || is_whole_geometry(field)
 }
 
-pub(super) fn is_whole_wkt(field: &str) -> bool {
+pub(super) fn is_whole_geometry(field: &str) -> bool {
     wkt::is_wkt(field) && field.ends_with([')', 'Y', 'y', ';'])
+        || wkb::is_hex(field) && Geometry::from_field(field).is_ok_and(|shape| !shape.is_empty())
 }
 
 pub(super) struct Row {
@@ -102,7 +103,7 @@ impl Sample {
     pub(super) fn detect(text: &str, context: &Context) -> Self {
         let whole = Self::new(text, Delimiter::None, context);
         let first_value = whole.rows.iter().find(|row| row.values > 0.0);
-        if first_value.is_some_and(|row| crate::Geometry::from_wkt(row.record.text(0)).is_ok()) {
+        if first_value.is_some_and(|row| Geometry::from_wkt(row.record.text(0)).is_ok()) {
             return whole;
         }
         let mut samples =

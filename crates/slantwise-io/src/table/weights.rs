@@ -1,6 +1,7 @@
 //! A column of weights, kept as integers for as long as it holds nothing else.
 
-use crate::number::{self, EXACT_INTEGERS, INTEGER_BOUND};
+use super::Numbers;
+use crate::number::{EXACT_INTEGERS, INTEGER_BOUND};
 
 /// The weights of some records.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,31 +13,32 @@ pub enum Weights {
 }
 
 impl Weights {
-    /// Appends the number that is spelt `plain` and whose nearest `f64` is `value`. True if that
-    /// rounded an integer, this one or an earlier one.
-    #[inline]
-    pub(super) fn push(&mut self, value: f64, plain: &str) -> bool {
-        let mut rounded = false;
+    /// Appends `numbers`. If that rounds an integer, one of them or an earlier one, returns the
+    /// index at which it first does.
+    pub(super) fn extend(&mut self, numbers: &Numbers) -> Option<usize> {
+        let residue = |index: usize| numbers.residues.get(index).copied().unwrap_or(0);
+        let (mut taken, mut rounded) = (0, None);
         if let Self::Integers(integers) = self {
-            if let Some(integer) = as_integer(value, plain) {
-                integers.push(integer);
-                return false;
+            let (before, values) = (integers.len(), numbers.values.iter().enumerate());
+            integers.extend(values.map_while(|(index, &value)| as_integer(value, residue(index))));
+            taken = integers.len() - before;
+            if taken == numbers.values.len() {
+                return None;
             }
-            rounded = integers.iter().any(|&integer| integer as f64 as i128 != integer);
+            rounded = integers.iter().any(|&whole| whole as f64 as i128 != whole).then_some(taken);
             *self = Self::Floats(integers.iter().map(|&integer| integer as f64).collect());
         }
         if let Self::Floats(floats) = self {
-            floats.push(value);
+            floats.extend(&numbers.values[taken..]);
         }
-        rounded || number::is_rounded_integer(value, plain)
+        rounded.or_else(|| (taken..numbers.residues.len()).find(|&index| residue(index) != 0))
     }
 }
 
-fn as_integer(value: f64, plain: &str) -> Option<i128> {
+#[inline]
+fn as_integer(value: f64, residue: i64) -> Option<i128> {
     if value.abs() < EXACT_INTEGERS {
         return (value as i64 as f64 == value).then_some(i128::from(value as i64));
     }
-    let integer =
-        number::integer_part(plain).and_then(|digits| digits.parse().ok()).unwrap_or(value as i128);
-    (integer.unsigned_abs() < INTEGER_BOUND).then_some(integer)
+    Some(value as i128 + i128::from(residue)).filter(|whole| whole.unsigned_abs() < INTEGER_BOUND)
 }

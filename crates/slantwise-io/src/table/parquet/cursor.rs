@@ -1,200 +1,204 @@
-//! The values of one Parquet column, spelt as a text file would have them.
+//! One column of one row group, decoded a block of rows at a time.
 
-use chrono::DateTime;
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
+use std::ops::Range;
+
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::{ParquetError, Result};
-use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
+use parquet::schema::types::ColumnDescriptor;
 
-use crate::number::with_spelling;
-
-const BATCH: usize = 4096;
-
-/// What the integers or bytes of a column stand for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Meaning {
-    Plain,
-    Unsigned,
-    /// With this many decimal places.
-    Decimal(usize),
-    Date,
-    /// Since 1970, in units of this many nanoseconds.
-    Timestamp(i128),
-}
-
-fn meaning(column: &ColumnDescriptor) -> Meaning {
-    use ConvertedType as C;
-    match (column.logical_type_ref(), column.converted_type()) {
-        (Some(LogicalType::Timestamp(time)), _) if time.unit == TimeUnit::NANOS => {
-            Meaning::Timestamp(1)
-        }
-        (_, C::TIMESTAMP_MICROS) => Meaning::Timestamp(1000),
-        (_, C::TIMESTAMP_MILLIS) => Meaning::Timestamp(1_000_000),
-        (_, C::DATE) => Meaning::Date,
-        (_, C::DECIMAL) => Meaning::Decimal(column.type_scale().clamp(0, 1000) as usize),
-        (_, C::UINT_8 | C::UINT_16 | C::UINT_32 | C::UINT_64) => Meaning::Unsigned,
-        _ => Meaning::Plain,
-    }
-}
-
-pub(super) fn is_numeric(column: &ColumnDescriptor) -> bool {
-    match meaning(column) {
-        Meaning::Plain => {
-            matches!(column.physical_type(), Type::INT32 | Type::INT64 | Type::FLOAT | Type::DOUBLE)
-        }
-        Meaning::Unsigned | Meaning::Decimal(_) => true,
-        Meaning::Date | Meaning::Timestamp(_) => false,
-    }
-}
+use super::value::{Meaning, Value};
 
 pub(super) struct Cursor {
-    reader: ColumnReader,
-    column: ColumnDescPtr,
-    batch: Batch,
-    /// The current value of the batch.
-    at: usize,
-}
-
-/// The next few thousand values, end to end. A null is empty.
-#[derive(Default)]
-struct Batch {
-    bytes: Vec<u8>,
-    /// Where each value starts, and where the last ends.
-    bounds: Vec<usize>,
+    values: Box<dyn Values>,
+    meaning: Meaning,
+    /// The definition level of a value that is not null.
+    present: i16,
+    /// How many lists a value is in.
+    depth: usize,
+    /// An entry is a value or a null. In a list column, a row has one or more.
+    definitions: Vec<i16>,
+    repetitions: Vec<i16>,
+    /// The first entry of each row, and their number. Empty unless the column is a list.
+    starts: Vec<usize>,
+    /// For each entry, the values before it. Empty if there are no nulls.
+    ranks: Vec<usize>,
+    numbers: Vec<f64>,
 }
 
 impl Cursor {
-    pub(super) fn new(reader: ColumnReader, column: ColumnDescPtr) -> Self {
-        Self { reader, column, batch: Batch::default(), at: 0 }
-    }
-
-    pub(super) fn value(&self) -> &[u8] {
-        match self.batch.bounds.get(self.at..self.at + 2) {
-            Some(&[start, end]) => &self.batch.bytes[start..end],
-            _ => &[],
-        }
-    }
-
-    pub(super) fn advance(&mut self) -> Result<()> {
-        self.at += 1;
-        if self.at + 1 < self.batch.bounds.len() {
-            return Ok(());
-        }
-        self.at = 0;
-        let (meaning, present) = (meaning(&self.column), self.column.max_def_level());
-        let integer = |signed: i128, unsigned: i128, out: &mut Vec<u8>| {
-            spell(if meaning == Meaning::Unsigned { unsigned } else { signed }, meaning, out);
+    pub(super) fn new(reader: ColumnReader, column: &ColumnDescriptor, meaning: Meaning) -> Self {
+        let values = match reader {
+            ColumnReader::BoolColumnReader(reader) => Typed::boxed(reader),
+            ColumnReader::Int32ColumnReader(reader) => Typed::boxed(reader),
+            ColumnReader::Int64ColumnReader(reader) => Typed::boxed(reader),
+            ColumnReader::Int96ColumnReader(reader) => Typed::boxed(reader),
+            ColumnReader::FloatColumnReader(reader) => Typed::boxed(reader),
+            ColumnReader::DoubleColumnReader(reader) => Typed::boxed(reader),
+            ColumnReader::ByteArrayColumnReader(reader) => Typed::boxed(reader),
+            ColumnReader::FixedLenByteArrayColumnReader(reader) => Typed::boxed(reader),
         };
-        let float =
-            |value, out: &mut Vec<u8>| with_spelling(value, |text| out.extend(text.as_bytes()));
-        let bytes = |bytes: &[u8], out: &mut Vec<u8>| match (meaning, bytes) {
-            (Meaning::Decimal(_), [first, rest @ ..]) => {
-                let shift_in = |value: i128, &byte: &u8| {
-                    value.checked_mul(256).map(|high| high + i128::from(byte))
-                };
-                match rest.iter().try_fold(i128::from(*first as i8), shift_in) {
-                    Some(value) => spell(value, meaning, out),
-                    None => out.extend(b"over 38 digits"),
-                }
-            }
-            _ => out.extend(bytes),
-        };
-        let batch = &mut self.batch;
-        match &mut self.reader {
-            ColumnReader::BoolColumnReader(reader) => {
-                batch.read(reader, present, &|value, out| out.extend(value.to_string().bytes()))
-            }
-            ColumnReader::Int32ColumnReader(reader) => {
-                batch.read(reader, present, &|&value, out| {
-                    integer(value.into(), (value as u32).into(), out)
-                })
-            }
-            ColumnReader::Int64ColumnReader(reader) => {
-                batch.read(reader, present, &|&value, out| {
-                    integer(value.into(), (value as u64).into(), out)
-                })
-            }
-            ColumnReader::Int96ColumnReader(reader) => batch.read(reader, present, &|time, out| {
-                spell(time.to_nanos().into(), Meaning::Timestamp(1), out)
-            }),
-            ColumnReader::FloatColumnReader(reader) => {
-                batch.read(reader, present, &|&value, out| float(value.into(), out))
-            }
-            ColumnReader::DoubleColumnReader(reader) => {
-                batch.read(reader, present, &|&value, out| float(value, out))
-            }
-            ColumnReader::ByteArrayColumnReader(reader) => {
-                batch.read(reader, present, &|value, out| bytes(value.data(), out))
-            }
-            ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                batch.read(reader, present, &|value, out| match meaning {
-                    Meaning::Decimal(_) => bytes(value.data(), out),
-                    // Such as a UUID or a 16-bit float, whose bytes could pass for digits.
-                    _ => {
-                        out.extend(b"0x");
-                        out.extend(
-                            value.data().iter().flat_map(|byte| format!("{byte:02x}").into_bytes()),
-                        );
-                    }
-                })
-            }
-        }
+        let (definitions, repetitions, starts, ranks, numbers) = Default::default();
+        let (present, depth) = (column.max_def_level(), column.max_rep_level() as usize);
+        Self { values, meaning, present, depth, definitions, repetitions, starts, ranks, numbers }
     }
-}
 
-impl Batch {
-    /// Replaces the values by the next ones. `present` is the definition level of one that is not null.
-    fn read<T: DataType>(
-        &mut self,
-        reader: &mut ColumnReaderImpl<T>,
-        present: i16,
-        spell: &dyn Fn(&T::T, &mut Vec<u8>),
-    ) -> Result<()> {
-        self.bytes.clear();
-        self.bounds.clear();
-        let (mut levels, mut values) = (Vec::new(), Vec::new());
-        let (rows, ..) = reader.read_records(BATCH, Some(&mut levels), None, &mut values)?;
-        if rows == 0 {
+    /// Passes over `skip` rows, and decodes the `rows` after them as the block.
+    pub(super) fn read(&mut self, skip: usize, rows: usize) -> Result<()> {
+        self.definitions.clear();
+        self.repetitions.clear();
+        self.starts.clear();
+        self.ranks.clear();
+        self.numbers.clear();
+        let (found, values) =
+            self.values.read(skip, rows, &mut self.definitions, &mut self.repetitions)?;
+        if !self.repetitions.is_empty() {
+            let entries = 0..self.repetitions.len();
+            self.starts.extend(
+                entries.clone().filter(|&at| self.repetitions[at] == 0).chain([entries.end]),
+            );
+        }
+        if found < rows || !self.starts.is_empty() && self.starts.len() != rows + 1 {
             return Err(ParquetError::EOF("a column has too few values".into()));
         }
-        levels.resize(rows, present);
-        let mut values = values.iter();
-        self.bounds.push(0);
-        for level in levels {
-            if level == present
-                && let Some(value) = values.next()
-            {
-                spell(value, &mut self.bytes);
-            }
-            self.bounds.push(self.bytes.len());
+        if values < self.definitions.len() {
+            let mut rank = 0;
+            self.ranks.extend(self.definitions.iter().map(|&level| {
+                let before = rank;
+                rank += usize::from(level == self.present);
+                before
+            }));
         }
         Ok(())
     }
+
+    /// The entries of a row of the block.
+    pub(super) fn entries(&self, row: usize) -> Range<usize> {
+        if self.starts.is_empty() { row..row + 1 } else { self.starts[row]..self.starts[row + 1] }
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// The depth of the list to which an entry adds an item; 0 if it starts a row.
+    pub(super) fn repetition(&self, entry: usize) -> usize {
+        self.repetitions.get(entry).map_or(0, |&level| level as usize)
+    }
+
+    #[inline]
+    fn index(&self, entry: usize) -> Option<usize> {
+        match self.ranks.get(entry) {
+            None => Some(entry),
+            Some(&rank) => (self.definitions[entry] == self.present).then_some(rank),
+        }
+    }
+
+    pub(super) fn is_null(&self, entry: usize) -> bool {
+        self.index(entry).is_none()
+    }
+
+    /// Replaces `text` by an entry's value. A null is empty.
+    pub(super) fn spell(&self, entry: usize, text: &mut String) {
+        text.clear();
+        if let Some(index) = self.index(entry) {
+            self.values.spell(index, self.meaning, text);
+        }
+    }
+
+    #[inline]
+    pub(super) fn bytes(&self, entry: usize) -> &[u8] {
+        self.index(entry).map_or(&[], |index| self.values.bytes(index))
+    }
+
+    fn doubles(&self) -> Option<&[f64]> {
+        self.values.doubles().filter(|_| self.ranks.is_empty())
+    }
+
+    /// Makes [`Self::numbers`] ready for this block.
+    pub(super) fn convert(&mut self) {
+        if self.doubles().is_some() || !self.numbers.is_empty() {
+            return;
+        }
+        self.values.numbers(self.meaning, &mut self.numbers);
+        // From the end, since each value moves to a later place.
+        self.numbers.resize(self.numbers.len().max(self.ranks.len()), f64::NAN);
+        for entry in (0..self.ranks.len()).rev() {
+            self.numbers[entry] = self.index(entry).map_or(f64::NAN, |index| self.numbers[index]);
+        }
+    }
+
+    /// Each entry as [a number](Value::number). A null is NaN.
+    pub(super) fn numbers(&self) -> &[f64] {
+        self.doubles().unwrap_or(&self.numbers)
+    }
 }
 
-fn spell(value: i128, meaning: Meaning, out: &mut Vec<u8>) {
-    const BILLION: i128 = 1_000_000_000;
-    let moment = |nanoseconds: i128| {
-        DateTime::from_timestamp(
-            nanoseconds.div_euclid(BILLION).try_into().ok()?,
-            nanoseconds.rem_euclid(BILLION) as u32,
-        )
-    };
-    let text = match meaning {
-        Meaning::Decimal(places) if places > 0 => {
-            let digits = format!("{:0width$}", value.unsigned_abs(), width = places + 1);
-            let (whole, fraction) = digits.split_at(digits.len() - places);
-            Some(format!("{}{whole}.{fraction}", if value < 0 { "-" } else { "" }))
+/// The values of a block that are not null, whatever their type.
+trait Values: Send {
+    /// Returns the number of rows and of values.
+    fn read(
+        &mut self,
+        skip: usize,
+        rows: usize,
+        definitions: &mut Vec<i16>,
+        repetitions: &mut Vec<i16>,
+    ) -> Result<(usize, usize)>;
+
+    fn spell(&self, index: usize, meaning: Meaning, out: &mut String);
+
+    fn numbers(&self, meaning: Meaning, out: &mut Vec<f64>);
+
+    fn bytes(&self, index: usize) -> &[u8];
+
+    fn doubles(&self) -> Option<&[f64]>;
+}
+
+struct Typed<T: DataType> {
+    reader: ColumnReaderImpl<T>,
+    values: Vec<T::T>,
+}
+
+impl<T: DataType<T: Value>> Typed<T> {
+    fn boxed(reader: ColumnReaderImpl<T>) -> Box<dyn Values> {
+        Box::new(Self { reader, values: Vec::new() })
+    }
+}
+
+impl<T: DataType<T: Value>> Values for Typed<T> {
+    fn read(
+        &mut self,
+        skip: usize,
+        rows: usize,
+        definitions: &mut Vec<i16>,
+        repetitions: &mut Vec<i16>,
+    ) -> Result<(usize, usize)> {
+        self.values.clear();
+        if self.reader.skip_records(skip)? < skip {
+            return Ok((0, 0));
         }
-        Meaning::Date => {
-            moment(value * 86_400 * BILLION).map(|moment| moment.date_naive().to_string())
-        }
-        Meaning::Timestamp(unit) => {
-            moment(value * unit).map(|moment| moment.naive_utc().to_string())
-        }
-        _ => None,
-    };
-    let mut digits = itoa::Buffer::new();
-    out.extend(text.as_deref().unwrap_or_else(|| digits.format(value)).as_bytes());
+        let read = self.reader.read_records(
+            rows,
+            Some(definitions),
+            Some(repetitions),
+            &mut self.values,
+        )?;
+        Ok((read.0, read.1))
+    }
+
+    fn spell(&self, index: usize, meaning: Meaning, out: &mut String) {
+        self.values[index].spell(meaning, out);
+    }
+
+    fn numbers(&self, meaning: Meaning, out: &mut Vec<f64>) {
+        out.extend(self.values.iter().map(|value| value.number(meaning)));
+    }
+
+    fn bytes(&self, index: usize) -> &[u8] {
+        Value::bytes(&self.values[index])
+    }
+
+    fn doubles(&self) -> Option<&[f64]> {
+        Value::as_doubles(&self.values)
+    }
 }

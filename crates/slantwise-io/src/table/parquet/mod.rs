@@ -1,121 +1,179 @@
-//! Parquet and GeoParquet, a batch of rows at a time. Only the columns in use are decoded.
+//! Parquet and GeoParquet. Only the columns in use are decoded.
 
 mod cursor;
+mod groups;
+mod pages;
+mod shapes;
+mod value;
 
 use std::cell::Cell;
 use std::fs::File;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
+use std::sync::{Arc, Once};
 
-use parquet::basic::{Compression, LogicalType};
+use parquet::basic::Compression;
 use parquet::errors::ParquetError;
-use parquet::file::reader::{FileReader, SerializedFileReader};
-use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor};
-use serde_json::Value;
+use parquet::file::metadata::{FileMetaData, ParquetMetaData, ParquetMetaDataReader};
+use parquet::file::reader::Length;
 
-use self::cursor::{Cursor, is_numeric};
-use super::{Column, Opened, Record, Rows};
-use crate::error::excerpt;
-use crate::geometry::Builder;
-use crate::{Error, Geometry, Result, Source};
-
-/// The leaves of the schema that hold the geometry.
-enum Shapes {
-    None,
-    /// Well-known binary, or well-known text in a column of strings.
-    Encoded(usize),
-    /// GeoArrow points: a leaf for each axis.
-    Axes(Vec<usize>),
-}
+use self::cursor::Cursor;
+use self::groups::Groups;
+use self::pages::Storage;
+use self::shapes::Shapes;
+use self::value::Meaning;
+use super::{Column, Opened, Rows, SAMPLE_RECORDS, Space, column, first_geometries};
+use crate::options::Context;
+use crate::{Cause, Crs, Error, Geometry, Result, Source};
 
 pub(super) fn open(mut source: Source) -> Result<Opened> {
     // The index is at the end of the file, so a stream has to be stored first.
-    let file = match &source.path {
+    let mut context = source.context;
+    let storage = Storage::new(match &source.path {
         Some(path) => File::open(path)?,
         None => {
             let mut file = tempfile::tempfile()?;
             std::io::copy(&mut source.bytes, &mut file)?;
             file
         }
-    };
-    let reader = guarded(|| SerializedFileReader::new(file).map_err(damaged))?;
-    let schema = reader.metadata().file_metadata().schema_descr_ptr();
-    let shapes = shapes(&reader, &schema)?;
-    let shape_leaves = match &shapes {
-        Shapes::None => &[],
-        Shapes::Encoded(leaf) => std::slice::from_ref(leaf),
-        Shapes::Axes(leaves) => &leaves[..],
-    };
-    let is_field =
-        |leaf: &usize| schema.column(*leaf).max_rep_level() == 0 && !shape_leaves.contains(leaf);
-    let fields: Vec<usize> = (0..schema.num_columns()).filter(is_field).collect();
-    let column = |&leaf: &usize| {
-        let name = schema.column(leaf).path().string();
-        let numeric = is_numeric(&schema.column(leaf)) && !name.starts_with("__index_level_");
-        Column::new(name, numeric)
-    };
-    let columns = fields.iter().map(column).collect();
+    })?;
+    let metadata =
+        guarded(|| ParquetMetaDataReader::new().parse_and_finish(&storage).map_err(damaged))?;
+    let metadata = Arc::new(metadata);
+    let about = metadata.file_metadata();
+    let contents = |shapes| Arc::new(Contents::new(storage.clone(), metadata.clone(), shapes));
 
-    let has_geometry = !shape_leaves.is_empty();
-    let mut rows = Groups {
-        reader,
-        used: vec![false; fields.len()],
-        fields,
-        shapes,
-        next_group: 0,
-        left: 0,
-        cursors: Vec::new(),
+    let observer = context.options.observer.take();
+    let sampled = |shapes, space| {
+        let file = contents(shapes);
+        (Sample::of(&file, &context), file, space)
     };
-    let geometries = has_geometry.then(|| rows.first_geometries()).transpose()?;
-    rows.used.fill(true);
-    Ok(Opened {
-        rows: Box::new(rows),
-        columns,
-        named: true,
-        geometry_column: None,
-        geometries,
-        space: Default::default(),
-    })
+    let declared = shapes::declared(about).map(|(shapes, space)| sampled(shapes, space));
+    let found = declared.or_else(|| {
+        let mut suggested =
+            shapes::suggested(about).map(|leaf| sampled(Shapes::Encoded(leaf), Space::default()));
+        suggested.find(|(sample, ..)| !sample.is_something_else)
+    });
+    context.options.observer = observer;
+    let (file, geometries, space) = match found {
+        Some((sample, file, space)) => {
+            let crs = sample.crs(space.crs);
+            (file, Some(sample.geometries), Space { crs, ..space })
+        }
+        None => (contents(Shapes::None), None, Space::default()),
+    };
+
+    let leaves = file.fields.iter().map(|&leaf| about.schema_descr().column(leaf));
+    let mut columns: Vec<Column> =
+        leaves.map(|leaf| Meaning::of(&leaf, context.options.decimal).column(&leaf)).collect();
+    column::mark_row_index(&mut columns, key_value(about, "pandas").unwrap_or_default());
+    let rows = Box::new(Groups::new(file, context));
+    Ok(Opened { rows, columns, named: true, geometry_column: None, geometries, space })
 }
 
-fn shapes(reader: &SerializedFileReader<File>, schema: &SchemaDescriptor) -> Result<Shapes> {
-    let find = |test: &dyn Fn(&ColumnDescriptor) -> bool| {
-        schema.columns().iter().position(|leaf| leaf.max_rep_level() == 0 && test(leaf))
-    };
-    let named = |name: &str| find(&|leaf| leaf.path().string().eq_ignore_ascii_case(name));
-    let mut metadata = reader.metadata().file_metadata().key_value_metadata().into_iter().flatten();
-    let geo = metadata
-        .find(|entry| entry.key == "geo")
-        .and_then(|entry| serde_json::from_str::<Value>(entry.value.as_ref()?).ok());
-    let Some((geo, primary)) =
-        geo.as_ref().and_then(|geo| Some((geo, geo["primary_column"].as_str()?)))
-    else {
-        let typed = find(&|leaf| {
-            matches!(
-                leaf.logical_type_ref(),
-                Some(LogicalType::Geometry(_) | LogicalType::Geography(_))
-            )
+fn key_value<'a>(file: &'a FileMetaData, key: &str) -> Option<&'a str> {
+    file.key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref()
+}
+
+/// What the first rows show of the geometry. Their faults are left until it is needed.
+struct Sample {
+    geometries: Vec<Geometry>,
+    srid: Option<Crs>,
+    /// Whether there are values, and none looks like a geometry.
+    is_something_else: bool,
+}
+
+impl Sample {
+    fn of(file: &Arc<Contents>, context: &Context) -> Self {
+        let mut rows = Groups::new(file.clone(), context.clone());
+        rows.restrict(&|_| false);
+        let (mut srid, mut has_values, mut has_geometry) = (None, false, false);
+        let geometries = std::iter::from_fn(|| {
+            let row = rows.has_row().ok().and_then(|_| rows.block.next())?;
+            let value = rows.shapes.first().map_or(&[][..], |cursor| cursor.bytes(row));
+            srid = srid.take().or_else(|| shapes::srid(value));
+            has_values |= !value.is_empty();
+            has_geometry |= shapes::is_geometry(value);
+            file.shapes.read(&mut rows.shapes, row).transpose()
         });
-        let by_name = || {
-            ["geometry", "geom", "wkt", "wkb"]
-                .into_iter()
-                .find_map(named)
-                .filter(|&leaf| !is_numeric(&schema.column(leaf)))
-        };
-        return Ok(typed.or_else(by_name).map_or(Shapes::None, Shapes::Encoded));
-    };
-    let axes: Vec<usize> =
-        ["x", "y", "z"].iter().map_while(|axis| named(&format!("{primary}.{axis}"))).collect();
-    match named(primary) {
-        Some(leaf) => Ok(Shapes::Encoded(leaf)),
-        None if axes.len() >= 2 => Ok(Shapes::Axes(axes)),
-        None => {
-            let encoding =
-                excerpt(geo["columns"][primary]["encoding"].as_str().unwrap_or_default());
-            Err(Error::unsupported(format!(
-                "the geometry has the encoding {encoding}; save it as WKB"
-            )))
+        let geometries = first_geometries(geometries.take(SAMPLE_RECORDS));
+        Self { geometries, srid, is_something_else: has_values && !has_geometry }
+    }
+
+    /// Where the metadata names no system, the format's default is longitude and latitude. Some
+    /// writers never name one, so the default holds only if it fits.
+    fn crs(&self, declared: Option<Crs>) -> Option<Crs> {
+        let positions = self.geometries.iter().flat_map(Geometry::positions);
+        match declared {
+            Some(crs) if !crs.is_assumed() => Some(crs),
+            Some(crs) if self.srid.is_none() => (!crs.is_refuted_by(positions)).then(Crs::crs84),
+            _ => self.srid.clone(),
         }
+    }
+}
+
+/// What all readers of a file share.
+struct Contents {
+    storage: Storage,
+    metadata: Arc<ParquetMetaData>,
+    shapes: Shapes,
+    /// The leaf behind each column.
+    fields: Vec<usize>,
+    /// For each row group, and for the end.
+    rows_before: Vec<u64>,
+}
+
+impl Contents {
+    fn new(storage: Storage, metadata: Arc<ParquetMetaData>, shapes: Shapes) -> Self {
+        let schema = metadata.file_metadata().schema_descr();
+        let is_field = |leaf: &usize| {
+            schema.column(*leaf).max_rep_level() == 0 && !shapes.leaves().contains(leaf)
+        };
+        let fields = (0..schema.num_columns()).filter(is_field).collect();
+        let mut rows_before = vec![0u64];
+        for (at, group) in metadata.row_groups().iter().enumerate() {
+            rows_before
+                .push(rows_before[at].saturating_add(group.num_rows().max(0) as u64).min(1 << 62));
+        }
+        Self { storage, metadata, shapes, fields, rows_before }
+    }
+
+    /// `None` past the last group.
+    fn rows_in(&self, group: usize) -> Option<u64> {
+        Some(self.rows_before.get(group + 1)? - self.rows_before[group])
+    }
+
+    /// The share of the file's bytes that the rows up to this one have, and all the bytes.
+    fn progress(&self, group: usize, row: u64) -> (u64, u64) {
+        let (rows, size) = (self.rows_before[self.rows_before.len() - 1], self.storage.len());
+        (
+            (u128::from(self.rows_before[group] + row) * u128::from(size) / u128::from(rows.max(1)))
+                as u64,
+            size,
+        )
+    }
+
+    fn cursor(&self, group: usize, leaf: usize, context: &Context) -> Result<Cursor> {
+        let chunk = self.metadata.row_group(group).column(leaf);
+        if let Compression::BROTLI(_) | Compression::LZO = chunk.compression() {
+            let codec = chunk.compression().to_string().to_lowercase();
+            let codec = codec.split('(').next().unwrap_or_default();
+            return Err(Error::unsupported(format!(
+                "the file is compressed with {codec}; save it with snappy, gzip, lz4 or zstd"
+            )));
+        }
+        let reader = self.storage.column(chunk, self.rows_in(group).unwrap_or(0) as usize);
+        let reader = reader.map_err(|error| self.locate(group, leaf, damaged(error)))?;
+        let column = chunk.column_descr();
+        Ok(Cursor::new(reader, column, Meaning::of(column, context.options.decimal)))
+    }
+
+    /// Places damage in a column of a row group.
+    fn locate(&self, group: usize, leaf: usize, error: Error) -> Error {
+        let mut error =
+            Error::from(Cause::Syntax(format!("in row group {group}, {}", error.cause())));
+        let column = self.metadata.file_metadata().schema_descr().column(leaf);
+        error.place_mut().column_name = Some(column.path().string());
+        error
     }
 }
 
@@ -138,127 +196,8 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
             }
         }));
     });
-    DECODING.set(true);
+    let was_decoding = DECODING.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-    DECODING.set(false);
+    DECODING.set(was_decoding);
     outcome.unwrap_or_else(|_| Err(Error::syntax("the Parquet file is damaged")))
-}
-
-struct Groups {
-    reader: SerializedFileReader<File>,
-    /// The leaf behind each column, and whether it is decoded.
-    fields: Vec<usize>,
-    used: Vec<bool>,
-    shapes: Shapes,
-    next_group: usize,
-    /// The rows left in the current group.
-    left: i64,
-    /// For each leaf in use, its place in the current group.
-    cursors: Vec<Option<Cursor>>,
-}
-
-impl Groups {
-    /// Reads a few geometries and starts again.
-    fn first_geometries(&mut self) -> Result<Vec<Geometry>> {
-        let (mut record, mut geometries) = (Record::default(), Vec::new());
-        for _ in 0..16 {
-            match self.next(&mut record) {
-                Err(error) if !matches!(error.cause(), crate::Cause::Value(_)) => {
-                    return Err(error);
-                }
-                _ => geometries.extend(record.geometry.take()),
-            }
-        }
-        (self.next_group, self.left) = (0, 0);
-        Ok(geometries)
-    }
-
-    fn open_group(&mut self) -> Result<()> {
-        let group = self.reader.get_row_group(self.next_group).map_err(damaged)?;
-        let mut leaves: Vec<usize> = self
-            .fields
-            .iter()
-            .zip(&self.used)
-            .filter(|(_, used)| **used)
-            .map(|(&leaf, _)| leaf)
-            .collect();
-        match &self.shapes {
-            Shapes::None => {}
-            Shapes::Encoded(leaf) => leaves.push(*leaf),
-            Shapes::Axes(axes) => leaves.extend(axes),
-        }
-        self.cursors = (0..group.num_columns()).map(|_| None).collect();
-        for leaf in leaves {
-            let chunk = group.metadata().column(leaf);
-            if !matches!(
-                chunk.compression(),
-                Compression::UNCOMPRESSED
-                    | Compression::SNAPPY
-                    | Compression::GZIP(_)
-                    | Compression::ZSTD(_)
-            ) {
-                let codec = chunk.compression().to_string().to_lowercase();
-                let codec = codec.split('(').next().unwrap_or_default();
-                return Err(Error::unsupported(format!(
-                    "the file is compressed with {codec}; save it with snappy, gzip or zstd"
-                )));
-            }
-            self.cursors[leaf] = Some(Cursor::new(
-                group.get_column_reader(leaf).map_err(damaged)?,
-                chunk.column_descr_ptr(),
-            ));
-        }
-        (self.next_group, self.left) = (self.next_group + 1, group.metadata().num_rows());
-        Ok(())
-    }
-
-    fn read(&mut self, record: &mut Record) -> Result<bool> {
-        while self.left <= 0 {
-            if self.next_group == self.reader.num_row_groups() {
-                return Ok(false);
-            }
-            self.open_group()?;
-        }
-        self.left -= 1;
-        for cursor in self.cursors.iter_mut().flatten() {
-            cursor.advance().map_err(damaged)?;
-        }
-        let value = |leaf: usize| self.cursors[leaf].as_ref().map_or(&[][..], Cursor::value);
-        record.clear();
-        for &leaf in &self.fields {
-            // The strict check is much the faster.
-            let text = str::from_utf8(value(leaf));
-            let text = text.map_or_else(|_| String::from_utf8_lossy(value(leaf)), Into::into);
-            record.push(crate::text::trim(&text));
-        }
-        let geometry = match &self.shapes {
-            Shapes::None => return Ok(true),
-            Shapes::Encoded(leaf) => match value(*leaf) {
-                [] => Ok(Geometry::default()),
-                binary @ [0 | 1, ..] => Geometry::from_wkb(binary),
-                text => Geometry::from_wkt(&String::from_utf8_lossy(text)),
-            },
-            Shapes::Axes(axes) => {
-                let numbers: Vec<f64> = axes
-                    .iter()
-                    .map_while(|&leaf| str::from_utf8(value(leaf)).ok()?.parse().ok())
-                    .collect();
-                let mut builder = Builder::default();
-                let point = builder.position(&numbers, false).map(|point| builder.points([point]));
-                point.map(|()| builder.finish())
-            }
-        };
-        record.geometry = Some(geometry.map_err(|error| record.locate(error))?);
-        Ok(true)
-    }
-}
-
-impl Rows for Groups {
-    fn next(&mut self, record: &mut Record) -> Result<bool> {
-        guarded(|| self.read(record))
-    }
-
-    fn restrict(&mut self, is_used: &dyn Fn(usize) -> bool) {
-        self.used = (0..self.fields.len()).map(is_used).collect();
-    }
 }

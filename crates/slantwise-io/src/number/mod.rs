@@ -1,7 +1,12 @@
 //! Numbers as people type them, read as the nearest `f64`.
 
+mod plain;
+
 use std::borrow::Cow;
 
+#[cfg(feature = "parquet")]
+pub(crate) use self::plain::quotient;
+pub(crate) use self::plain::{NO_MARK, ONES, leading, word};
 use crate::error::excerpt;
 use crate::{Decimal, Error, Remedy, Result};
 
@@ -107,9 +112,9 @@ fn is_grouped(whole: &str, separator: char) -> bool {
 /// the first number that depends on it; `1.234` settles it as a point, and `1,234` is refused.
 #[inline(always)]
 pub(crate) fn parse<'a>(text: &'a str, mark: &mut Option<Decimal>) -> Result<(f64, Cow<'a, str>)> {
+    let any = || text.parse().ok().filter(|value: &f64| value.is_finite());
     if *mark != Some(Decimal::Comma)
-        && let Some(value) =
-            parse_short(text).or_else(|| text.parse().ok().filter(|value: &f64| value.is_finite()))
+        && let Some(value) = whole(text.as_bytes(), b'.').or_else(any)
     {
         if mark.is_none() && text.bytes().any(|byte| byte == b'.') {
             *mark = Some(Decimal::Point);
@@ -119,27 +124,10 @@ pub(crate) fn parse<'a>(text: &'a str, mark: &mut Option<Decimal>) -> Result<(f6
     parse_unusual(text, mark)
 }
 
-/// Up to 15 digits with at most one point. The digits and the power of ten are both exact floats,
-/// so their quotient is rounded once, correctly.
+/// The value of a text that is all [one plain number](leading).
 #[inline]
-fn parse_short(text: &str) -> Option<f64> {
-    const POWERS: [f64; 15] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
-    let negative = text.starts_with('-');
-    let bytes = &text.as_bytes()[usize::from(negative)..];
-    if bytes.len() > POWERS.len() || !bytes.last()?.is_ascii_digit() {
-        return None;
-    }
-    let (mut digits, mut places) = (0, 0);
-    for (at, &byte) in bytes.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
-            b'.' if places == 0 => places = bytes.len() - 1 - at,
-            _ => return None,
-        }
-    }
-    let magnitude = digits as f64 / POWERS[places];
-    Some(if negative { -magnitude } else { magnitude })
+pub(crate) fn whole(text: &[u8], mark: u8) -> Option<f64> {
+    leading(text, 0, mark).filter(|&(_, end)| end == text.len()).map(|(value, _)| value)
 }
 
 #[cold]
@@ -226,6 +214,14 @@ pub(crate) fn is_rounded_integer(value: f64, plain: &str) -> bool {
         && integer_part(plain).is_some_and(|whole| {
             whole.trim_start_matches(['+', '-', '0']) != format!("{:.0}", value.abs())
         })
+}
+
+/// The warning for an integer that [is rounded](is_rounded_integer).
+pub(crate) fn rounded(plain: &str, value: f64) -> Error {
+    Error::value(format!(
+        "a 64-bit float cannot hold the integer {}; using {value:.0}",
+        excerpt(plain)
+    ))
 }
 
 /// The shortest text that reads back as `value`: `3`, `0.1`, `1e300`.

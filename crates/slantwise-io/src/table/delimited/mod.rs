@@ -1,13 +1,18 @@
 //! Text tables: CSV and its relatives, `.xyz` point clouds, and WKT with one geometry a line.
 
+mod pieces;
+mod plain;
+mod rows;
+
+use self::rows::Delimited;
 use super::column::{self, Column};
-use super::sample::{Sample, is_value, is_whole_wkt, starts_like_text};
+use super::sample::{Sample, is_whole_geometry};
 use super::split::{self, Line};
-use super::{Opened, Record, Rows, header};
+use super::{Opened, Record, Space, first_geometries, header};
 use crate::error::excerpt;
 use crate::number::Reading;
-use crate::text::{Text, trim};
-use crate::{Cause, Decimal, Delimiter, Error, Geometry, Remedy, Result, limits};
+use crate::text::{Text, line_breaks};
+use crate::{Cause, Decimal, Delimiter, Error, Geometry, Remedy, Result, limits, wkb, wkt};
 
 pub(super) fn open(mut text: Text) -> Result<Opened> {
     let context = text.context.clone();
@@ -24,6 +29,7 @@ pub(super) fn open(mut text: Text) -> Result<Opened> {
     let declared = separator_line(&mut text)?;
     let first_line = text.line();
     let head = text.sample()?;
+    let (head_lines, head_bytes) = (line_breaks(head.as_bytes()) as usize, head.len());
     if head.bytes().take(1024).filter(|byte| matches!(byte, 0..=8 | 14..=25)).count()
         > 8 + head.len().min(1024) / 16
     {
@@ -82,11 +88,17 @@ pub(super) fn open(mut text: Text) -> Result<Opened> {
             records.iter().map(|record| record.text(column)).filter(|field| !field.is_empty());
         let by_name =
             ["wkt", "geometry"].iter().any(|name| columns[column].name.eq_ignore_ascii_case(name));
-        fields.by_ref().take(3).any(is_whole_wkt) || by_name && !used(column)
+        fields.by_ref().take(3).any(is_whole_geometry) || by_name && !used(column)
     });
-    let geometries =
-        records.iter().filter_map(|record| Geometry::from_wkt(record.text(geometry?)).ok());
-    let geometries = geometry.map(|_| geometries.take(16).collect());
+    let fields = || records.iter().filter_map(|record| Some(record.text(geometry?)));
+    let geometries = geometry.map(|_| first_geometries(fields().map(Geometry::from_field)));
+    let crs = fields().take(16).find_map(|field| wkt::srid(field).or_else(|| wkb::hex_srid(field)));
+    if let Some(at) = geometry.filter(|_| !records.is_empty()) {
+        // Hexadecimal digits can pass for a number with an exponent.
+        columns[at].numeric = false;
+    }
+    let expected =
+        text.estimate(head_lines.saturating_sub(start.first_row).max(records.len()), head_bytes);
 
     let header_line =
         start.first_row.checked_sub(1).map_or(0, |above| sample.rows[above].record.line);
@@ -97,20 +109,14 @@ pub(super) fn open(mut text: Text) -> Result<Opened> {
     if !named {
         column::name_by_position(&mut columns);
     }
-    let rows = Delimited {
-        text,
-        delimiter: sample.delimiter,
-        columns: columns.clone(),
-        warned: [false; 2],
-        total: None,
-    };
+    let rows = Delimited::new(text, sample.delimiter, columns.clone(), expected);
     Ok(Opened {
         rows: Box::new(rows),
         columns,
         named,
         geometry_column: geometry,
         geometries,
-        space: Default::default(),
+        space: Space { crs, spherical_edges: false },
     })
 }
 
@@ -149,102 +155,5 @@ fn mark_doubts(columns: &mut [Column], records: &[&Record], delimiter: Delimiter
             column.doubtful = first(Reading::Either)
                 .map(|record| (first_line + record.line - 1, record.text(at).to_owned()));
         }
-    }
-}
-
-struct Delimited {
-    text: Text,
-    delimiter: Delimiter,
-    columns: Vec<Column>,
-    /// Of a record that is taken for a comment, and of the opposite.
-    warned: [bool; 2],
-    /// The line of the latest record, if it calls itself a total.
-    total: Option<u64>,
-}
-
-impl Delimited {
-    /// A line that starts with `#` is a record if it is a whole one, with text in its first column.
-    fn is_record(&mut self, record: &Record) -> bool {
-        if let Some(comments) = self.text.context.options.comments {
-            return !comments;
-        }
-        let mut numeric =
-            self.columns.iter().enumerate().filter(|(_, column)| column.is_numeric()).peekable();
-        let whole = record.spans.len() >= self.columns.len()
-            && record.used_width() <= self.columns.len()
-            && numeric.peek().is_some();
-        // A spreadsheet's error value is a faulty number and not a comment.
-        let failed = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"]
-            .contains(&record.text(0));
-        let whole = whole && numeric.all(|(at, _)| is_value(record.text(at)));
-        let is_record = whole && starts_like_text(record);
-        if whole && !failed && !std::mem::replace(&mut self.warned[usize::from(is_record)], true) {
-            let message = if is_record {
-                "this line starts with `#` but is a whole record, so it and its like are read as records"
-            } else {
-                "this line could be a whole record, but it and its like are skipped as comments"
-            };
-            self.text
-                .context
-                .warn(Error::ambiguous(message, Remedy::Comments).on_line(record.line));
-        }
-        is_record || failed
-    }
-
-    /// Some programs leave out empty fields at the end. Where a number is due, a short record is more
-    /// likely cut off, or shifted by a lost field.
-    #[cold]
-    fn fit(&self, record: &mut Record) -> Result<()> {
-        let (found, width) = (record.spans.len(), self.columns.len());
-        let counts = |found| {
-            format!(
-                "the record has {found} field{}, but the table has {width}",
-                if found == 1 { "" } else { "s" }
-            )
-        };
-        if record.used_width() > width {
-            let commas = self.delimiter == Delimiter::Byte(b',');
-            let advice = if commas { "; a field with a comma needs quotes" } else { "" };
-            let mut error =
-                Error::value(counts(record.used_width()) + advice).remedy(Remedy::Delimiter);
-            error.place_mut().column = Some(width + 1);
-            return Err(error.on_line(record.line));
-        }
-        if found < width
-            && (self.delimiter == Delimiter::Spaces || self.columns[width - 1].is_numeric())
-        {
-            let error = Error::value(format!("the value is missing: {}", counts(found)));
-            return Err(self.columns[found].locate(found, error).on_line(record.line));
-        }
-        record.spans.resize(width, (0, 0));
-        Ok(())
-    }
-}
-
-impl Rows for Delimited {
-    fn next(&mut self, record: &mut Record) -> Result<bool> {
-        loop {
-            match split::read(&mut self.text, self.delimiter, record)? {
-                Some(Line::Fields) => break,
-                Some(Line::Comment) if self.is_record(record) => break,
-                Some(_) => {}
-                None => {
-                    if let Some(line) = self.total.take() {
-                        let message = "the last record looks like a row of totals, but is read like the others";
-                        self.text.context.warn(Error::value(message).on_line(line));
-                    }
-                    return Ok(false);
-                }
-            }
-        }
-        let first = record.text(0);
-        let is_total = |word: &&str| trim(first).trim_end_matches(':').eq_ignore_ascii_case(word);
-        let total = first.starts_with(['T', 't', 'S', 's', 'G', 'g'])
-            && ["total", "totals", "sum", "grand total"].iter().any(is_total);
-        self.total = total.then_some(record.line);
-        if record.spans.len() != self.columns.len() {
-            self.fit(record)?;
-        }
-        Ok(true)
     }
 }
