@@ -91,7 +91,8 @@ fn add_system(database: &Connection, crs: Option<&Crs>) -> Result<i32> {
     };
     let wgs84 = add("WGS 84", 4326, ("EPSG", 4326), Crs::from_code("EPSG", "4326").wkt());
     let code = crs.and_then(Crs::code).and_then(|(by, code)| Some((by, code.parse().ok()?)));
-    let (name, wkt) = (crs.and_then(Crs::name).unwrap_or("unnamed"), crs.and_then(Crs::wkt));
+    let (name, wkt) = (crs.and_then(Crs::name).unwrap_or("unnamed"), crs.and_then(system::wkt));
+    let wkt = wkt.as_deref();
     match code {
         _ if wgs84.is_err() || crs.is_some_and(system::is_wgs84) => wgs84,
         Some(code @ ("EPSG", id @ 1..)) => add(name, id, code, wkt),

@@ -18,11 +18,8 @@ pub(super) fn write(mut spool: Spool, out: &mut dyn Write) -> io::Result<()> {
     let mut survey = Survey::default();
     each_figure(&mut spool, &mut |cells, geometry| survey.add(geometry, shown(cells)))?;
 
-    let title = spool.title.clone().unwrap_or_else(|| match (&name, label) {
-        (Some(name), Some(label)) => format!("{name} by {}", spool.names[label]),
-        (Some(name), None) => format!("{name} by zone"),
-        (None, _) => String::new(),
-    });
+    let by_zone = name.as_ref().map(|name| format!("{name} by zone"));
+    let title = spool.title.take().or(by_zone).unwrap_or_default();
     let is_degrees =
         spool.spherical_edges || spool.crs.as_ref().and_then(Crs::is_degrees) == Some(true);
     let mut map = Choropleth::new(survey, is_degrees, spool.spherical_edges);

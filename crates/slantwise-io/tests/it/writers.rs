@@ -219,6 +219,11 @@ fn a_geopackage_keeps_names_and_values_out_of_sql() {
     let contents = "SELECT json_array(table_name, data_type, max_x, organization, organization_coordsys_id) \
         FROM gpkg_contents JOIN gpkg_spatial_ref_sys USING (srs_id)";
     assert_eq!(ask(Some(&crs), contents), json!(["it's", "features", 18.0, "EPSG", 2263]));
+    let lambert = Crs::parse(include_str!("../data/lambert.projjson")).unwrap();
+    let definition =
+        "SELECT json_quote(definition) FROM gpkg_spatial_ref_sys WHERE srs_id = 100000";
+    let respelled = Crs::parse(ask(Some(&lambert), definition).as_str().unwrap()).unwrap();
+    assert_eq!(respelled.compare(&lambert), slantwise_io::Agreement::Same);
     assert_eq!(ask(None, contents), json!(["it's", "attributes", null, "NONE", 0]));
 }
 
@@ -251,7 +256,7 @@ fn a_map_has_classes_that_suit_its_values() {
 fn a_map_names_each_zone_and_hatches_those_without_a_value() {
     let (svg, legend) = map([Cell::Empty, Cell::Float(2.5)].into_iter());
     assert_eq!(legend, ["no value", "2.5"]);
-    assert!(svg.contains("<title>&lt;count&gt; by name</title>"));
+    assert!(svg.contains("<title>&lt;count&gt; by zone</title>"));
     let (coloured, hatched) = svg.split_once("<g fill=\"url(#none)\"").unwrap();
     assert!(coloured.contains("<title>&lt;/title&gt;&amp;: 2.5</title>"));
     assert!(hatched.contains("&amp;: no value</title>"));
