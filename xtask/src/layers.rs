@@ -24,6 +24,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("slantwise-index", &[]),
     ("slantwise-query", &[]),
     ("slantwise", &[]),
+    ("slantwise-explore", &["clap", "pyo3"]),
     ("slantwise-cli", &[]),
     ("slantwise-py", &["slantwise-cli"]),
 ];

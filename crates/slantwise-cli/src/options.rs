@@ -78,15 +78,17 @@ impl InputOptions {
         Ok(Data::open(path, &self.read_options(Inputs::Data))?)
     }
 
+    pub(crate) fn filter(&self) -> Result<Option<Expression>> {
+        let parsed = self.filter.as_deref().map(Expression::parse).transpose();
+        parsed.map_err(|error| Failure::from(error.in_file("--filter")).into_usage())
+    }
+
     pub(crate) fn apply_filter(&self, source: &mut slantwise_query::Source<'_>) -> Result<()> {
-        let Some(text) = &self.filter else { return Ok(()) };
-        let parsed = Expression::parse(text).map_err(|error| error.in_file("--filter"));
-        source.filter(&parsed.map_err(|error| Failure::from(error).into_usage())?).map_err(
-            |error| match error {
-                slantwise_query::Error::Input(error) => error.in_file("--filter").into(),
-                other => other.into(),
-            },
-        )
+        let Some(filter) = self.filter()? else { return Ok(()) };
+        source.filter(&filter).map_err(|error| match error {
+            slantwise_query::Error::Input(error) => error.in_file("--filter").into(),
+            other => other.into(),
+        })
     }
 
     /// Refuses inputs whose coordinate systems differ, and warns if that cannot be told.
@@ -124,6 +126,10 @@ impl InputOptions {
     /// For [`Queries::read`], or for [`Table::new`] if the queries are a table of numbers.
     pub(crate) fn open_queries(&self, path: &Path) -> Result<Source> {
         Ok(Source::open(path, &self.read_options(Inputs::Queries))?)
+    }
+
+    pub(crate) fn data_options(&self) -> ReadOptions {
+        self.read_options(Inputs::Data)
     }
 
     fn read_options(&self, input: Inputs) -> ReadOptions {

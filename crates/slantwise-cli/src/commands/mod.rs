@@ -3,6 +3,7 @@
 mod common;
 mod completions;
 mod convex;
+mod explore;
 mod files;
 mod inspect;
 mod plot;
@@ -21,6 +22,7 @@ pub(crate) enum Command {
     Any(ranges::Any),
     Summarize(ranges::Summarize),
     Assign(ranges::Assign),
+    Explore(explore::Explore),
     Nearest(convex::Nearest),
     Extremes(convex::Extremes),
     Polytope(convex::Polytope),
@@ -46,6 +48,7 @@ impl Command {
             Self::Any(command) => command.run(),
             Self::Summarize(command) => command.run(),
             Self::Assign(command) => command.run(),
+            Self::Explore(command) => command.run(),
             Self::Nearest(command) => command.run(),
             Self::Extremes(command) => command.run(),
             Self::Polytope(command) => command.run(),

@@ -64,6 +64,11 @@ impl<'a> Data<'a> {
         Ok(Self { table, store: Store::Memory(Box::new(columns)) })
     }
 
+    /// The table, for its columns. That of an index file or of data in memory has no records.
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
     /// Chooses the coordinates that the ranges of a query file call for, and ties the ranges to them.
     ///
     /// # Errors

@@ -1,0 +1,15 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod api;
+mod cells;
+mod explorer;
+mod http;
+mod page;
+mod picture;
+mod scene;
+mod server;
+mod session;
+
+pub use explorer::{Explorer, Settings};
+pub use slantwise_query as query;
