@@ -30,7 +30,8 @@ use crate::Error;
 pub fn unit_vector(position: [f64; 2]) -> Result<[f64; 3], Error> {
     check_position(position)?;
     let [longitude, latitude] = position;
-    Ok(convert(wrap_longitude(longitude), latitude))
+    let ((east, front), (up, out)) = (sine_cosine(wrap_longitude(longitude)), sine_cosine(latitude));
+    Ok(assemble([east, up], [front, out]))
 }
 
 /// The longitude from -180 to 180 of the same meridian, exactly. One in that range stays as it is.
@@ -93,30 +94,29 @@ impl Kernel for Batch<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, _: S) -> Self::Output {
         const BLOCK: usize = 64;
-        let mut block = [[0.0; 3]; BLOCK];
+        let (mut sines, mut cosines) = ([[0.0; 2]; BLOCK], [[0.0; 2]; BLOCK]);
         for (number, positions) in self.positions.chunks(BLOCK).enumerate() {
-            let mut is_usual = true;
-            for (vector, &[longitude, latitude]) in block.iter_mut().zip(positions) {
-                is_usual &= (longitude.abs() <= 360.0) & (latitude.abs() <= 90.0);
-                *vector = convert(longitude, latitude);
-            }
-            if !is_usual {
+            let is_usual = |usual, at: &[f64; 2]| usual & (at[0].abs() <= 180.0) & (at[1].abs() <= 90.0);
+            if !positions.iter().fold(true, is_usual) {
                 for (i, &position) in positions.iter().enumerate() {
-                    block[i] = unit_vector(position).map_err(|e| e.at(number * BLOCK + i))?;
+                    self.vectors.push(unit_vector(position).map_err(|e| e.at(number * BLOCK + i))?);
                 }
+                continue;
             }
-            self.vectors.extend_from_slice(&block[..positions.len()]);
+            let outputs = sines.as_flattened_mut().iter_mut().zip(cosines.as_flattened_mut());
+            for ((sine, cosine), &degrees) in outputs.zip(positions.as_flattened()) {
+                (*sine, *cosine) = sine_cosine(degrees);
+            }
+            let pairs = sines.iter().zip(&cosines).take(positions.len());
+            self.vectors.extend(pairs.map(|(&sines, &cosines)| assemble(sines, cosines)));
         }
         Ok(())
     }
 }
 
-/// For a longitude within 360 of zero.
+/// From the sines and the cosines of a longitude and a latitude.
 #[inline(always)]
-fn convert(longitude: f64, latitude: f64) -> [f64; 3] {
-    let turn = if longitude >= 180.0 { 360.0 } else { 0.0 };
-    let turn = if longitude < -180.0 { -360.0 } else { turn };
-    let ((east, front), (up, out)) = (sine_cosine(longitude - turn), sine_cosine(latitude));
+fn assemble([east, up]: [f64; 2], [front, out]: [f64; 2]) -> [f64; 3] {
     // Adding zero leaves no negative zero, so that one place has one pattern of bits.
     [front * out + 0.0, east * out + 0.0, up + 0.0]
 }
@@ -126,18 +126,22 @@ fn convert(longitude: f64, latitude: f64) -> [f64; 3] {
 pub(crate) fn sine_cosine(degrees: f64) -> (f64, f64) {
     // Each reflection subtracts numbers within a factor of two of each other, and so is exact.
     let size = degrees.abs();
-    let acute = if size > 90.0 { 180.0 - size } else { size };
-    let x = if acute > 45.0 { 90.0 - acute } else { acute } * (PI / 180.0);
+    let least = |a: f64, b: f64| if a < b { a } else { b };
+    let acute = least(size, 180.0 - size);
+    let x = least(acute, 90.0 - acute) * (PI / 180.0);
     // Taylor's series. Up to π/4, the first term left out is below 3e-18.
     let square = x * x;
     let (mut odd, mut even) = (0.0, 0.0);
-    for term in (1..=8).rev() {
+    for step in 0..8 {
+        let term = 8 - step;
         odd = (INVERSE_FACTORIALS[2 * term + 1] - odd) * square;
         even = (INVERSE_FACTORIALS[2 * term] - even) * square;
     }
-    let (sine, cosine) = (x - x * odd, 1.0 - even);
-    let (sine, cosine) = if acute > 45.0 { (cosine, sine) } else { (sine, cosine) };
-    (sine.copysign(degrees), if size > 90.0 { -cosine } else { cosine })
+    // Swapped through a mask, since a branch here would be mispredicted half the time.
+    let (sine, cosine) = ((x - x * odd).to_bits(), (1.0 - even).to_bits());
+    let swap = (sine ^ cosine) & u64::from(acute > 45.0).wrapping_neg();
+    let (sine, cosine) = (f64::from_bits(sine ^ swap), f64::from_bits(cosine ^ swap));
+    (sine.copysign(degrees), cosine.copysign(90.0 - size))
 }
 
 const INVERSE_FACTORIALS: [f64; 18] = {
@@ -156,7 +160,7 @@ mod tests {
 
     #[test]
     fn every_instruction_set_gives_the_bits_of_one_position() {
-        let position = |i: i32| [f64::from(i) * 0.37 - 400.0, f64::from(i % 721) / 4.0 - 90.0];
+        let position = |i: i32| [f64::from(i) * 0.25 - 250.0, f64::from(i % 721) / 4.0 - 90.0];
         let positions: Vec<_> = (0..2000).map(position).collect();
         for set in InstructionSet::available() {
             let mut vectors = Vec::new();

@@ -18,9 +18,12 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use slantwise_exact::Sign;
 
-use super::arc::{is_on_arc, nudged_side, side};
+use super::arc::{GreatCircle, is_on_arc, nudged_side, side};
 use super::cone::Cone;
-use crate::vector::Vector;
+use crate::vector::{Vector, dot};
+
+/// More than the number of times that a ring can be halved.
+const DEPTH: usize = 32;
 
 /// Three vertices, by position. A side is an edge of a ring if its ends are consecutive.
 #[derive(Clone, Copy, Debug)]
@@ -114,6 +117,7 @@ impl Chains {
         }
     }
 
+    #[inline]
     fn near_in_chain(
         &self,
         first: u32,
@@ -121,12 +125,18 @@ impl Chains {
         cone: &Cone,
         visit: &mut impl FnMut(Triangle) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let triangle = self.triangle(first, last);
-        visit(triangle)?;
-        for (first, last) in [(first, triangle.middle), (triangle.middle, last)] {
-            if last - first >= 2 && self.cone(first, last).meets(cone) {
-                self.near_in_chain(first, last, cone, visit)?;
+        // A half is written whether it is near or not, which takes no branch.
+        let (mut waiting, mut count) = ([(0, 0); DEPTH], 1);
+        waiting[0] = (first, last);
+        while count > 0 {
+            count -= 1;
+            let (first, last) = waiting[count % DEPTH];
+            let triangle = self.triangle(first, last);
+            for (first, last) in [(triangle.middle, last), (first, triangle.middle)] {
+                waiting[count % DEPTH] = (first, last);
+                count += usize::from((last - first >= 2) & self.cone(first, last).meets(cone));
             }
+            visit(triangle)?;
         }
         Continue(())
     }
@@ -141,21 +151,30 @@ impl Chains {
         odd: &mut bool,
     ) -> ControlFlow<()> {
         self.near(term, &Cone::of_unit(unit), &mut |triangle| {
-            let mut inside = triangle.turn != Sign::Zero;
+            let (mut inside, mut is_sure) = (true, true);
             for (from, to, inward) in triangle.sides() {
-                let is_edge = to == from + 1;
-                if triangle.turn == Sign::Zero && !is_edge {
-                    continue;
-                }
-                let (a, b) = (self.vertex(from), self.vertex(to));
-                inside &= match side(a, b, point, unit) {
-                    Sign::Zero if is_edge && is_on_arc(a, b, point, unit) => return Break(()),
-                    Sign::Zero => nudged_side(a, b) == inward,
-                    sign => sign == inward,
-                };
+                let circle = GreatCircle::through(self.vertex(from), self.vertex(to));
+                let height = dot(circle.normal, unit);
+                inside &= height * f64::from(inward as i8) > 0.0;
+                is_sure &= (height.abs() > circle.error) | (inward == Sign::Zero) & (to != from + 1);
             }
-            *odd ^= inside;
+            *odd ^= if is_sure { inside } else { self.holds_exactly(triangle, point, unit)? };
             Continue(())
         })
+    }
+
+    /// Whether a triangle holds a point that is nudged off its sides. Breaks if it is on an edge.
+    #[cold]
+    fn holds_exactly(&self, triangle: Triangle, point: &Vector, unit: Vector) -> ControlFlow<(), bool> {
+        let mut inside = triangle.turn != Sign::Zero;
+        for (from, to, inward) in triangle.sides() {
+            let (a, b) = (self.vertex(from), self.vertex(to));
+            inside &= match side(a, b, point, unit) {
+                Sign::Zero if to == from + 1 && is_on_arc(a, b, point, unit) => return Break(()),
+                Sign::Zero => nudged_side(a, b) == inward,
+                sign => sign == inward,
+            };
+        }
+        Continue(inside)
     }
 }
