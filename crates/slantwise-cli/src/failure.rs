@@ -133,6 +133,15 @@ pub(crate) fn explain(error: &slantwise_io::Error) -> String {
             Remedy::Layer => {
                 "--table picks a layer or sheet of DATA, and --queries-table one of the queries"
             }
+            Remedy::Globe => {
+                "--globe follows great circles and measures in metres, as --radius 5km does"
+            }
+            Remedy::Plane => {
+                "without --globe and without a unit, the coordinates are taken as they are"
+            }
+            Remedy::Filter => {
+                "--filter applies a condition to the records, with or without --globe"
+            }
             Remedy::IgnoreCrs => "--ignore-crs takes the coordinates as they are",
             _ => continue,
         };

@@ -52,7 +52,7 @@ impl Cap {
     /// The same cap as a range of longitudes and latitudes.
     pub fn in_degrees(self) -> InDegrees<Self> {
         let cone = (self.axis, self.radii[1]);
-        InDegrees::new(self, [cone])
+        InDegrees::new(self, [cone], None)
     }
 
     /// The longitude and latitude of the centre, as given.

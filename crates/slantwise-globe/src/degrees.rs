@@ -1,10 +1,13 @@
 //! Ranges on the globe as ranges of longitudes and latitudes.
 
+use std::sync::Arc;
+
 use slantwise_geometry::{Enclosure, Range, Relation};
 
+use crate::polygon::Tiles;
 use crate::position::sine_cosine;
-use crate::unit_vector;
 use crate::vector::{Vector, scaled};
+use crate::{Cap, SphericalPolygon, unit_vector};
 
 /// The lower and upper corner of a box of longitudes and latitudes.
 pub(crate) type Window = ([f64; 2], [f64; 2]);
@@ -28,18 +31,23 @@ const MAP: Window = ([-180.0, -90.0], [180.0, 90.0]);
 pub struct InDegrees<R> {
     range: R,
     window: Window,
+    tiles: Option<Arc<Tiles>>,
 }
 
 impl<R> InDegrees<R> {
     /// `cones` cover the range. Each is a unit vector and a chord.
-    pub(crate) fn new(range: R, cones: impl IntoIterator<Item = (Vector, f64)>) -> Self {
+    pub(crate) fn new(
+        range: R,
+        cones: impl IntoIterator<Item = (Vector, f64)>,
+        tiles: Option<Tiles>,
+    ) -> Self {
         let (mut lower, mut upper) = (MAP.1, MAP.0);
         for (low, high) in cones.into_iter().map(window_round) {
             for i in 0..2 {
                 (lower[i], upper[i]) = (lower[i].min(low[i]), upper[i].max(high[i]));
             }
         }
-        Self { range, window: (lower, upper) }
+        Self { range, window: (lower, upper), tiles: tiles.map(Arc::new) }
     }
 
     /// The range of unit vectors.
@@ -68,7 +76,7 @@ fn window_round(([x, y, z], chord): (Vector, f64)) -> Window {
 }
 
 /// An enclosure of the unit vectors of a window on the map; `None` if it is too large to tell much.
-fn patch((lower, upper): Window) -> Option<Enclosure<3>> {
+pub(crate) fn patch((lower, upper): Window) -> Option<Enclosure<3>> {
     let middle = [0, 1].map(|i| lower[i].midpoint(upper[i]));
     let [across, along] = [0, 1].map(|i| ((upper[i] - lower[i]) / 2.0).to_radians());
     if across + along > 0.7 {
@@ -90,25 +98,72 @@ fn patch((lower, upper): Window) -> Option<Enclosure<3>> {
     })
 }
 
-impl<R: Range<3>> Range<2> for InDegrees<R> {
+#[inline]
+pub(crate) fn overlap(a: Window, b: Window) -> Window {
+    ([0, 1].map(|i| a.0[i].max(b.0[i])), [0, 1].map(|i| a.1[i].min(b.1[i])))
+}
+
+impl<R: Range<3>> InDegrees<R> {
     #[inline]
-    fn contains(&self, position: &[f64; 2]) -> bool {
-        let (lower, upper) = self.window;
-        (0..2).all(|i| lower[i] <= position[i] && position[i] <= upper[i])
-            && unit_vector(*position).is_ok_and(|vector| self.range.contains(&vector))
+    fn is_in_window(&self, position: &[f64; 2]) -> bool {
+        (0..2).all(|i| self.window.0[i] <= position[i] && position[i] <= self.window.1[i])
     }
 
-    fn classify(&self, enclosure: &Enclosure<2>) -> Relation {
-        let ((lower, upper), (low, high)) = (enclosure.bounds(), self.window);
-        let shared = ([0, 1].map(|i| lower[i].max(low[i])), [0, 1].map(|i| upper[i].min(high[i])));
+    #[inline]
+    fn holds(&self, position: &[f64; 2]) -> bool {
+        unit_vector(*position).is_ok_and(|vector| self.range.contains(&vector))
+    }
+
+    fn relation_of(&self, asked: Window) -> Relation {
+        patch(asked).map_or(Relation::Crossed, |patch| self.range.classify(&patch))
+    }
+
+    /// Asks `judge` about the part of an enclosure's bounds that is in the window.
+    fn classify_by(
+        &self,
+        enclosure: &Enclosure<2>,
+        judge: impl Fn(Window) -> Relation,
+    ) -> Relation {
+        let (bounds, shared) = (enclosure.bounds(), overlap(enclosure.bounds(), self.window));
         if (0..2).any(|i| shared.0[i] > shared.1[i]) {
             return Relation::Outside;
         }
-        match patch(shared).map(|patch| self.range.classify(&patch)) {
-            Some(Relation::Outside) => Relation::Outside,
-            Some(Relation::Inside) if shared == (lower, upper) => Relation::Inside,
-            _ => Relation::Crossed,
+        match judge(shared) {
+            Relation::Inside if shared != bounds => Relation::Crossed,
+            relation => relation,
         }
+    }
+}
+
+impl Range<2> for InDegrees<Cap> {
+    #[inline]
+    fn contains(&self, position: &[f64; 2]) -> bool {
+        self.is_in_window(position) && self.holds(position)
+    }
+
+    fn classify(&self, enclosure: &Enclosure<2>) -> Relation {
+        self.classify_by(enclosure, |asked| self.relation_of(asked))
+    }
+
+    fn bounds(&self) -> Option<Window> {
+        Some(self.window)
+    }
+}
+
+impl Range<2> for InDegrees<SphericalPolygon> {
+    fn contains(&self, position: &[f64; 2]) -> bool {
+        self.is_in_window(position)
+            && match &self.tiles {
+                Some(tiles) => tiles.contains(&self.range, self.window, *position),
+                None => self.holds(position),
+            }
+    }
+
+    fn classify(&self, enclosure: &Enclosure<2>) -> Relation {
+        self.classify_by(enclosure, |asked| match &self.tiles {
+            Some(tiles) => tiles.classify(&self.range, self.window, asked),
+            None => self.relation_of(asked),
+        })
     }
 
     fn bounds(&self) -> Option<Window> {

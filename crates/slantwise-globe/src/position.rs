@@ -30,7 +30,8 @@ use crate::Error;
 pub fn unit_vector(position: [f64; 2]) -> Result<[f64; 3], Error> {
     check_position(position)?;
     let [longitude, latitude] = position;
-    let ((east, front), (up, out)) = (sine_cosine(wrap_longitude(longitude)), sine_cosine(latitude));
+    let ((east, front), (up, out)) =
+        (sine_cosine(wrap_longitude(longitude)), sine_cosine(latitude));
     Ok(assemble([east, up], [front, out]))
 }
 
@@ -96,7 +97,8 @@ impl Kernel for Batch<'_> {
         const BLOCK: usize = 64;
         let (mut sines, mut cosines) = ([[0.0; 2]; BLOCK], [[0.0; 2]; BLOCK]);
         for (number, positions) in self.positions.chunks(BLOCK).enumerate() {
-            let is_usual = |usual, at: &[f64; 2]| usual & (at[0].abs() <= 180.0) & (at[1].abs() <= 90.0);
+            let is_usual =
+                |usual, at: &[f64; 2]| usual & (at[0].abs() <= 180.0) & (at[1].abs() <= 90.0);
             if !positions.iter().fold(true, is_usual) {
                 for (i, &position) in positions.iter().enumerate() {
                     self.vectors.push(unit_vector(position).map_err(|e| e.at(number * BLOCK + i))?);

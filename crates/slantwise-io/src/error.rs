@@ -66,6 +66,12 @@ pub enum Remedy {
     Layer,
     /// Going on without [`Crs::check`](crate::Crs::check).
     IgnoreCrs,
+    /// Taking the coordinates as longitudes and latitudes on the globe.
+    Globe,
+    /// Taking the coordinates as they are, in the plane.
+    Plane,
+    /// Making a condition a filter of the records, and not a range.
+    Filter,
 }
 
 /// Where in an input something happened. Each part is known or not on its own.
@@ -170,7 +176,16 @@ impl Error {
         &mut self.0.place
     }
 
-    pub(crate) fn remedy(mut self, remedy: Remedy) -> Self {
+    /// Places it at a record, from 0, of a format that has no lines.
+    #[must_use]
+    pub fn in_row(mut self, row: u64) -> Self {
+        self.0.place.row.get_or_insert(row);
+        self
+    }
+
+    /// Adds something that may resolve it.
+    #[must_use]
+    pub fn remedy(mut self, remedy: Remedy) -> Self {
         self.0.remedies.push(remedy);
         self
     }

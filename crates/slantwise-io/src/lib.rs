@@ -37,4 +37,4 @@ pub use table::{
     Batch, Chunk, Column, Kind, Layout, NumberReader, Numbers, PointHints, Projection, Record,
     RowNumbers, Selection, Table, Texts, Weights,
 };
-pub use table::{Features, axis_of};
+pub use table::{Features, Radii, axis_of};

@@ -17,6 +17,8 @@ pub enum Shape {
     Expression(Expression),
     /// The union of these polygons, each given as its rings.
     Polygons(Vec<Vec<Vec<[f64; 2]>>>),
+    /// A centre and a radius, from [`Queries::balls`].
+    Ball(Vec<f64>, f64),
 }
 
 impl Shape {
@@ -107,7 +109,7 @@ impl Queries {
         let mut seen = std::collections::HashSet::new();
         let names = self.queries.iter().flat_map(|query| match &query.shape {
             Shape::Expression(expression) => expression.names(),
-            Shape::Polygons(_) => &[],
+            Shape::Polygons(_) | Shape::Ball(..) => &[],
         });
         names.filter(|&name| seen.insert(name)).cloned().collect()
     }
@@ -188,7 +190,7 @@ fn from_lines(mut text: Text) -> Result<Queries> {
     }
     let first_warning = queries.iter().find_map(|query| match &query.shape {
         Shape::Expression(range) => Some(range.warnings().into_iter().next()?.on_line(query.line?)),
-        Shape::Polygons(_) => None,
+        Shape::Polygons(_) | Shape::Ball(..) => None,
     });
     first_warning.into_iter().for_each(|warning| text.context.warn(warning));
     skipped.report(&text.context);

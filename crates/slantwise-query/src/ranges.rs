@@ -3,14 +3,16 @@
 use std::any::Any;
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use slantwise_index::probe::Search;
 use slantwise_index::{Ball, Enclosure, Halfspace, Polygon, Range, Relation, Simplex};
-use slantwise_io::{Cause, Expression, Queries, Region, Shape};
+use slantwise_io::{Cause, Crs, Expression, Queries, Region, Shape};
 use slantwise_tree::parallel;
 
 use crate::dimension::{array, with_dimension};
+use crate::engine::lock;
+use crate::globe::{FlatReading, OnMap, OnSphere};
 use crate::{Error, Result};
 
 /// Polygons, each as its rings.
@@ -39,6 +41,12 @@ pub struct Ranges {
     len: usize,
     /// A [`Lowered`] of that dimension.
     lowered: Arc<dyn Any + Send + Sync>,
+    /// On the globe, the same as a [`Lowered<3>`] for a tree of unit vectors.
+    on_sphere: Option<Arc<dyn Any + Send + Sync>>,
+    /// The first range that would be misread if its coordinates were degrees.
+    pub(crate) flat_reading: Option<(usize, FlatReading)>,
+    /// Whether their file says that they are.
+    pub(crate) is_in_degrees: bool,
 }
 
 /// Each is shared, because an index of ranges owns its ranges, and a tree may need them too.
@@ -54,18 +62,57 @@ impl Ranges {
         count: usize,
         describe: &(dyn Fn(usize) -> Result<Zone<'a>> + Sync),
     ) -> Result<Self> {
-        if count >= MAX_RANGES {
-            return Err(Error::Limit { limit: MAX_RANGES, what: "ranges" });
-        }
+        let first = Mutex::new(None);
+        let describe = |range: usize| -> Result<Zone<'a>> {
+            let zone = describe(range)?;
+            if let Some(reading) = FlatReading::of(&zone) {
+                let mut first = lock(&first);
+                *first = first.filter(|&(other, _)| other < range).or(Some((range, reading)));
+            }
+            Ok(zone)
+        };
         let lowered: Arc<dyn Any + Send + Sync> = with_dimension!(dimension, D => {
-            let lower = |range| match describe(range).and_then(|zone| RangeIn::<D>::new(&zone)) {
-                Ok(lowered) => Ok(Arc::new(lowered)),
-                Err(cause) => Err(Error::Range { range, cause: Box::new(cause) }),
-            };
-            let all = parallel::map_indices(count, lower).into_iter();
-            Ok(Arc::new(all.collect::<Result<Lowered<D>>>()?) as Arc<dyn Any + Send + Sync>)
+            let all: Lowered<D> = each(count, |at| RangeIn::<D>::new(&describe(at)?).map(Arc::new))?;
+            Ok(Arc::new(all) as Arc<dyn Any + Send + Sync>)
         })?;
-        Ok(Self { dimension, len: count, lowered })
+        let flat_reading = *lock(&first);
+        Ok(Self {
+            dimension,
+            len: count,
+            lowered,
+            on_sphere: None,
+            flat_reading,
+            is_in_degrees: false,
+        })
+    }
+
+    /// As [`new`](Self::new), for longitudes and latitudes [on the globe](crate::Hints::globe). A
+    /// ball's radius is in metres, and a polygon's edges are arcs of great circles.
+    ///
+    /// # Errors
+    /// [`Error::Range`] for the first that cannot be made, or is of another kind.
+    pub fn on_globe<'a>(
+        count: usize,
+        describe: &(dyn Fn(usize) -> Result<Zone<'a>> + Sync),
+    ) -> Result<Self> {
+        let shapes = each(count, |at| OnSphere::of(&describe(at)?))?;
+        let on_map = shapes.iter().map(|shape| AnyRange::Own(OnMap::Round(shape.clone())));
+        let lowered = Arc::new(on_map.map(Arc::new).collect::<Lowered<2>>());
+        let on_sphere: Lowered<3> = shapes.into_iter().map(AnyRange::Own).map(Arc::new).collect();
+        let on_sphere = Some(Arc::new(on_sphere) as Arc<dyn Any + Send + Sync>);
+        Ok(Self {
+            dimension: 2,
+            len: count,
+            lowered,
+            on_sphere,
+            flat_reading: None,
+            is_in_degrees: true,
+        })
+    }
+
+    /// Whether they were made [`on_globe`](Self::on_globe).
+    pub fn is_on_globe(&self) -> bool {
+        self.on_sphere.is_some()
     }
 
     /// The ranges of a query file. `axis_of` gives the axis of a name in an expression.
@@ -77,15 +124,30 @@ impl Ranges {
         dimension: usize,
         axis_of: &mut dyn FnMut(&str) -> slantwise_io::Result<usize>,
     ) -> Result<Self> {
+        Self::read(queries, Some(dimension), axis_of)
+    }
+
+    /// Without a dimension, they are on the globe.
+    pub(crate) fn read(
+        queries: &Queries,
+        dimension: Option<usize>,
+        axis_of: &mut dyn FnMut(&str) -> slantwise_io::Result<usize>,
+    ) -> Result<Self> {
         let axes = bind(queries, axis_of)?;
         let describe = |at: usize| match &queries.queries[at].shape {
             Shape::Expression(expression) => {
                 Ok(Zone::Expression(Cow::Borrowed(expression), Cow::Borrowed(&axes[at])))
             }
             Shape::Polygons(parts) => Ok(Zone::Polygons(Cow::Borrowed(parts))),
+            Shape::Ball(centre, radius) => Ok(Zone::Ball(Cow::Borrowed(centre), *radius)),
             _ => Err(Error::value("this kind of range cannot be searched")),
         };
-        Self::new(dimension, axes.len(), &describe).map_err(|error| locate(queries, error))
+        let ranges = match dimension {
+            Some(dimension) => Self::new(dimension, axes.len(), &describe),
+            None => Self::on_globe(axes.len(), &describe),
+        };
+        let is_in_degrees = queries.crs.as_ref().and_then(Crs::is_degrees) == Some(true);
+        Ok(Self { is_in_degrees, ..ranges.map_err(|error| locate(queries, error))? })
     }
 
     /// The number of ranges.
@@ -116,13 +178,19 @@ impl Ranges {
         Axes<D>: Space<D>,
     {
         self.check_dimension(D)?;
-        Ok(self.lowered.downcast_ref::<Lowered<D>>().map_or(&[], Vec::as_slice))
+        Ok(self
+            .on_sphere
+            .as_ref()
+            .filter(|_| D == 3)
+            .unwrap_or(&self.lowered)
+            .downcast_ref::<Lowered<D>>()
+            .map_or(&[], Vec::as_slice))
     }
 
     /// Fails unless the ranges suit points of this dimension.
     pub(crate) fn check_dimension(&self, points: usize) -> Result<()> {
         match self.dimension {
-            own if own == points => Ok(()),
+            own if own == points || (self.is_on_globe() && points == 3) => Ok(()),
             own => Err(Error::value(format!(
                 "the ranges have {own} dimensions, but the points have {points}"
             ))),
@@ -146,6 +214,16 @@ impl fmt::Debug for Ranges {
 
 /// Ranges, and the sets of them that an index of ranges makes, are numbered in 32 bits.
 const MAX_RANGES: usize = 1 << 30;
+
+/// Makes ranges in parallel. The error is that of the first that cannot be made.
+fn each<T: Send>(count: usize, make: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
+    if count >= MAX_RANGES {
+        return Err(Error::Limit { limit: MAX_RANGES, what: "ranges" });
+    }
+    let placed =
+        |range| make(range).map_err(|cause| Error::Range { range, cause: Box::new(cause) });
+    parallel::map_indices(count, placed).into_iter().collect()
+}
 
 /// For each query, the axis of each name in its expression.
 pub(crate) fn bind(
@@ -197,7 +275,11 @@ pub(crate) trait OwnShape<const D: usize>: Range<D> + Sized + Send + Sync + 'sta
 }
 
 impl Space<2> for Axes<2> {
-    type Own = Polygon;
+    type Own = OnMap;
+}
+
+impl Space<3> for Axes<3> {
+    type Own = OnSphere;
 }
 
 impl OwnShape<2> for Polygon {
@@ -220,7 +302,7 @@ macro_rules! no_own_shapes {
     )*};
 }
 
-no_own_shapes!(1 3 4 5 6);
+no_own_shapes!(1 4 5 6);
 
 impl<const D: usize> OwnShape<D> for NoShape {
     fn new(_: &Zone<'_>) -> Result<Self> {

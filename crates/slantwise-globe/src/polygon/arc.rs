@@ -103,3 +103,9 @@ pub(super) fn is_on_arc(a: Vector, b: Vector, point: &Vector, unit: Vector) -> b
         None => before == [Sign::Zero; 3] && dot(a, unit) > 0.0,
     }
 }
+
+/// False only if the arc surely misses an enclosure, whose convex cone is given.
+#[inline]
+pub(super) fn may_touch(a: Vector, b: Vector, enclosure: &Enclosure<3>, cone: &Cone) -> bool {
+    !GreatCircle::through(a, b).misses_enclosure(enclosure) && ball_round(a, b).meets(cone)
+}

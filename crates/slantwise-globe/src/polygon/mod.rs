@@ -5,19 +5,21 @@ mod cone;
 mod lanes;
 mod probe;
 mod terms;
+mod tiles;
 mod wide;
 
-use std::ops::ControlFlow::{Break, Continue};
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use slantwise_geometry::probe::Search;
 use slantwise_geometry::{Enclosure, Range, Relation};
 
 use crate::vector::{Vector, direction, dot, sum};
 use crate::{Error, InDegrees, unit_vectors};
-use arc::{GreatCircle, ball_round};
+use arc::may_touch;
 use cone::{Cone, ConeTree};
 use probe::PolygonProbe;
 use terms::{Chains, Term, Triangle};
+pub(crate) use tiles::Tiles;
 
 const MAX_VERTICES: usize = 1 << 30;
 
@@ -94,11 +96,13 @@ impl SphericalPolygon {
         Ok(Self { chains, parts: ConeTree::new(made) })
     }
 
-    /// The same polygon as a range of longitudes and latitudes.
+    /// The same polygon as a range of longitudes and latitudes. As it is asked, it files its edges
+    /// by tiles of the map, in at most about 256 more bytes a vertex.
     pub fn in_degrees(self) -> InDegrees<Self> {
         let cones = self.parts.items().iter().map(|(cone, _)| (cone.axis, cone.radius));
         let cones: Vec<_> = cones.collect();
-        InDegrees::new(self, cones)
+        let tiles = Tiles::new(&self);
+        InDegrees::new(self, cones, tiles)
     }
 
     fn part_contains(&self, part: &Part, point: &Vector, unit: Vector) -> bool {
@@ -107,22 +111,26 @@ impl SphericalPolygon {
         part.terms.near(&Cone::of_unit(unit), &mut tally).is_break() || odd
     }
 
-    /// False only if no edge of the part meets the enclosure, whose convex cone is given.
-    fn may_cross(&self, part: &Part, enclosure: &Enclosure<3>, cone: &Cone) -> bool {
+    /// Shows a visitor the edges of a part that may meet an enclosure, whose convex cone is given.
+    fn edges_touching(
+        &self,
+        part: &Part,
+        enclosure: &Enclosure<3>,
+        cone: &Cone,
+        visit: &mut dyn FnMut(Vector, Vector) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         let mut check = |triangle: Triangle| {
             for (from, to, _) in triangle.sides() {
                 if to == from + 1 {
                     let (a, b) = (self.chains.vertex(from), self.chains.vertex(to));
-                    if !GreatCircle::through(a, b).misses_enclosure(enclosure)
-                        && ball_round(a, b).meets(cone)
-                    {
-                        return Break(());
+                    if may_touch(a, b, enclosure, cone) {
+                        visit(a, b)?;
                     }
                 }
             }
             Continue(())
         };
-        part.terms.near(cone, &mut |&term| self.chains.near(term, cone, &mut check)).is_break()
+        part.terms.near(cone, &mut |&term| self.chains.near(term, cone, &mut check))
     }
 }
 
@@ -178,7 +186,9 @@ impl Range<3> for SphericalPolygon {
     fn classify(&self, enclosure: &Enclosure<3>) -> Relation {
         let (cone, mut relation) = (Cone::around_enclosure(enclosure), Relation::Outside);
         let _ = self.parts.near(&cone, &mut |part| {
-            if !cone.is_convex() || self.may_cross(part, enclosure, &cone) {
+            if !cone.is_convex()
+                || self.edges_touching(part, enclosure, &cone, &mut |_, _| Break(())).is_break()
+            {
                 relation = Relation::Crossed;
                 // Parts seldom overlap, so another is not worth asking.
                 return Break(());

@@ -22,9 +22,6 @@ use super::arc::{GreatCircle, is_on_arc, nudged_side, side};
 use super::cone::Cone;
 use crate::vector::{Vector, dot};
 
-/// More than the number of times that a ring can be halved.
-const DEPTH: usize = 32;
-
 /// Three vertices, by position. A side is an edge of a ring if its ends are consecutive.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Triangle {
@@ -117,7 +114,6 @@ impl Chains {
         }
     }
 
-    #[inline]
     fn near_in_chain(
         &self,
         first: u32,
@@ -125,18 +121,12 @@ impl Chains {
         cone: &Cone,
         visit: &mut impl FnMut(Triangle) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        // A half is written whether it is near or not, which takes no branch.
-        let (mut waiting, mut count) = ([(0, 0); DEPTH], 1);
-        waiting[0] = (first, last);
-        while count > 0 {
-            count -= 1;
-            let (first, last) = waiting[count % DEPTH];
-            let triangle = self.triangle(first, last);
-            for (first, last) in [(triangle.middle, last), (first, triangle.middle)] {
-                waiting[count % DEPTH] = (first, last);
-                count += usize::from((last - first >= 2) & self.cone(first, last).meets(cone));
+        let triangle = self.triangle(first, last);
+        visit(triangle)?;
+        for (first, last) in [(first, triangle.middle), (triangle.middle, last)] {
+            if last - first >= 2 && self.cone(first, last).meets(cone) {
+                self.near_in_chain(first, last, cone, visit)?;
             }
-            visit(triangle)?;
         }
         Continue(())
     }
@@ -156,7 +146,8 @@ impl Chains {
                 let circle = GreatCircle::through(self.vertex(from), self.vertex(to));
                 let height = dot(circle.normal, unit);
                 inside &= height * f64::from(inward as i8) > 0.0;
-                is_sure &= (height.abs() > circle.error) | (inward == Sign::Zero) & (to != from + 1);
+                is_sure &=
+                    (height.abs() > circle.error) | (inward == Sign::Zero) & (to != from + 1);
             }
             *odd ^= if is_sure { inside } else { self.holds_exactly(triangle, point, unit)? };
             Continue(())
@@ -165,7 +156,12 @@ impl Chains {
 
     /// Whether a triangle holds a point that is nudged off its sides. Breaks if it is on an edge.
     #[cold]
-    fn holds_exactly(&self, triangle: Triangle, point: &Vector, unit: Vector) -> ControlFlow<(), bool> {
+    fn holds_exactly(
+        &self,
+        triangle: Triangle,
+        point: &Vector,
+        unit: Vector,
+    ) -> ControlFlow<(), bool> {
         let mut inside = triangle.turn != Sign::Zero;
         for (from, to, inward) in triangle.sides() {
             let (a, b) = (self.vertex(from), self.vertex(to));

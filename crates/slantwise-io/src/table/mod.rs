@@ -1,6 +1,7 @@
 //! Every data format as one thing: a stream of records under named columns.
 
 mod append;
+mod balls;
 mod batch;
 pub(crate) mod column;
 mod delimited;
@@ -28,6 +29,7 @@ use std::path::Path;
 
 use self::append::Plan;
 pub(crate) use self::append::Request;
+pub use self::balls::Radii;
 pub use self::batch::{Batch, Numbers, Projection, RowNumbers, Texts};
 pub use self::column::{Column, Kind};
 pub use self::layout::{Layout, PointHints};

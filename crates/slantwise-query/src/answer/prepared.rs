@@ -43,9 +43,10 @@ impl Source<'_> {
     /// # Errors
     /// A column is not there, a record cannot be read, or the options do not suit a tree.
     pub fn prepare(self, question: &Question, options: &Options) -> Result<Prepared> {
-        let dimension = self.dimension();
-        self.prepare_with(question, options, &|batch| {
-            Index::new(dimension, &batch.coordinates, options)
+        let (dimension, globe) = (self.dimension(), self.is_on_globe());
+        self.prepare_with(question, options, &|batch| match globe {
+            true => Index::on_globe(&batch.coordinates, options),
+            false => Index::new(dimension, &batch.coordinates, options),
         })
     }
 

@@ -96,7 +96,7 @@ impl Index {
     /// # Errors
     /// As for any search.
     pub fn distance_warning(&self, ranges: &Ranges) -> Result<Option<slantwise_io::Error>> {
-        if self.is_empty() || boxes(ranges)?.is_none() {
+        if self.is_empty() || self.is_on_globe() || boxes(ranges)?.is_none() {
             return Ok(None);
         }
         let extent = match self.extent.get() {

@@ -26,7 +26,8 @@ pub struct Index {
     dimension: usize,
     len: usize,
     method: Option<Method>,
-    build_time: Duration,
+    pub(super) build_time: Duration,
+    pub(super) is_on_globe: bool,
     pub(super) extent: Arc<OnceLock<Extent>>,
 }
 
@@ -92,7 +93,15 @@ impl Index {
             Engine::File(file) => file.len(),
         };
         let (engine, extent) = (Arc::new(engine), Arc::default());
-        Self { engine, dimension: D, len, method, build_time: Duration::ZERO, extent }
+        Self {
+            engine,
+            dimension: D,
+            len,
+            method,
+            build_time: Duration::ZERO,
+            is_on_globe: false,
+            extent,
+        }
     }
 
     pub(crate) fn engine<const D: usize>(&self) -> Result<&Engine<D>> {

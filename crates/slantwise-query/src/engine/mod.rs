@@ -1,6 +1,7 @@
 //! The engines, with the dimension hidden, and the planner that chooses between them.
 
 mod extent;
+mod globe;
 pub(crate) mod index;
 mod parts;
 mod planner;

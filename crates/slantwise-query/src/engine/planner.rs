@@ -47,6 +47,7 @@ impl<'a> Planner<'a> {
         streams: bool,
     ) -> Result<Self> {
         ranges.check_dimension(source.dimension())?;
+        source.check_surface(ranges)?.into_iter().for_each(|warning| options.warn(warning));
         let start = Instant::now();
         let streams = streams && matches!(options.plan, Plan::Auto | Plan::Stream);
         let stream =
@@ -107,7 +108,10 @@ impl<'a> Planner<'a> {
         if coordinates.is_empty() && self.stream.is_some() {
             return Ok(None);
         }
-        let index = Index::new(self.ranges.dimension(), coordinates, self.options)?;
+        let index = match self.ranges.is_on_globe() {
+            true => Index::on_globe(coordinates, self.options)?,
+            false => Index::new(self.ranges.dimension(), coordinates, self.options)?,
+        };
         self.enter(&index)?;
         Ok(Some(index))
     }

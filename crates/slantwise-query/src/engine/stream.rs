@@ -3,6 +3,7 @@
 use slantwise_index::Range;
 use slantwise_stream::{Hits, RangeIndex};
 
+use super::globe::Wrapping;
 use crate::dimension::with_dimension;
 use crate::{Error, Options, Ranges, Result};
 
@@ -51,11 +52,12 @@ impl Ranges {
     ) -> Result<Box<dyn Stream>> {
         let mut own = slantwise_stream::Options::default();
         (own.instructions, own.expected_points) = (options.instructions, expected_points);
-        with_dimension!(self.dimension(), D => {
+        let stream = with_dimension!(self.dimension(), D => {
             match RangeIndex::<D, _>::with_options(self.typed::<D>()?.to_vec(), own) {
                 Ok(index) => Ok(Box::new(index) as Box<dyn Stream>),
                 Err(error) => Err(Error::value(error.to_string())),
             }
-        })
+        })?;
+        Ok(if self.is_on_globe() { Box::new(Wrapping(stream)) } else { stream })
     }
 }

@@ -32,6 +32,9 @@ pub struct Hints<'a> {
     pub measures: &'a [&'a str],
     /// Whether results show each record's place, which then comes first among the coordinates.
     pub draws: bool,
+    /// Whether the coordinates are a longitude and a latitude in degrees, on the globe. Lengths are
+    /// then metres along it, and edges are arcs of great circles.
+    pub globe: bool,
 }
 
 impl From<Table> for Data<'_> {
@@ -90,6 +93,7 @@ impl<'a> Data<'a> {
 
     fn choose_for(self, queries: &Queries, hints: Hints<'_>) -> Result<Source<'a>> {
         let Self { mut table, store } = self;
+        let hints = Hints { planar: hints.planar || hints.globe, ..hints };
         let own_columns = table.columns().len();
         let (drawn, coordinates) = match &store {
             Store::File(stored) => stored.choose(&mut table, hints)?,
@@ -106,7 +110,9 @@ impl<'a> Data<'a> {
         let names = coordinates.iter().map(|&at| table.columns()[at].name().to_owned()).collect();
         let shown = Shown { names, drawn, selected: Vec::new() };
         let (draws, fields, filter) = (hints.draws, Vec::new(), None);
-        Ok(Source { table, store, coordinates, crs, shown, draws, fields, filter })
+        let globe = hints.globe;
+        let source = Source { table, store, coordinates, crs, shown, draws, fields, filter, globe };
+        source.check_globe().map(|()| source)
     }
 }
 

@@ -10,7 +10,9 @@ mod records;
 
 use std::fmt;
 
-use slantwise_io::{Batch, Cause, Column, Crs, Expression, Kind, Projection, Queries, Table};
+use slantwise_io::{
+    Batch, Cause, Column, Crs, Expression, Kind, Projection, Queries, Remedy, Table,
+};
 
 pub use self::data::{Data, Hints};
 use self::file::Stored;
@@ -21,6 +23,7 @@ pub use self::memory::Columns;
 pub use self::points::Points;
 pub(crate) use self::points::Shown;
 pub(crate) use self::records::{append, take, take_numbers};
+use crate::globe::{check_latitudes, check_system};
 use crate::{Index, Options, Ranges, Result};
 
 enum Store<'a> {
@@ -43,6 +46,7 @@ pub struct Source<'a> {
     /// The columns of [`Shown::selected`].
     fields: Vec<usize>,
     filter: Option<Filter>,
+    globe: bool,
 }
 
 impl Source<'_> {
@@ -71,6 +75,20 @@ impl Source<'_> {
         self.crs.as_ref()
     }
 
+    /// States the coordinate system of data that has none of its own, such as columns in memory.
+    ///
+    /// # Errors
+    /// The points are on the globe, and the system is not in degrees.
+    pub fn assume_crs(&mut self, crs: Option<Crs>) -> Result<()> {
+        self.crs = self.crs.take().or(crs);
+        self.check_globe()
+    }
+
+    /// Whether the coordinates were chosen [on the globe](Hints::globe).
+    pub fn is_on_globe(&self) -> bool {
+        self.globe
+    }
+
     /// The table, for its columns. That of an index file or of data in memory has no records.
     pub fn table(&self) -> &Table {
         &self.table
@@ -94,7 +112,12 @@ impl Source<'_> {
     /// # Errors
     /// A range cannot be made. The error names its place in the file.
     pub fn ranges(&self, queries: &Queries) -> Result<Ranges> {
-        Ranges::from_queries(queries, self.dimension(), &mut |name| self.axis(name))
+        if !self.globe {
+            return Ranges::from_queries(queries, self.dimension(), &mut |name| self.axis(name));
+        }
+        check_system(&queries.name, queries.crs.as_ref())?;
+        // An expression is refused, whatever it names.
+        Ranges::read(queries, None, &mut |_| Ok(0))
     }
 
     /// Checks that the ranges of a query file lie in the same space as the points. What is only
@@ -115,10 +138,12 @@ impl Source<'_> {
                 .into_iter()
                 .for_each(|doubt| options.warn(doubt));
         }
-        if queries.spherical_edges && queries.is_planar() {
+        if queries.spherical_edges && queries.is_planar() && !self.globe {
             let message = "the file declares spherical edges, but they are read as straight lines";
             options.warn(
-                slantwise_io::Error::from(Cause::Value(message.into())).in_file(&queries.name),
+                slantwise_io::Error::from(Cause::Value(message.into()))
+                    .remedy(Remedy::Globe)
+                    .in_file(&queries.name),
             );
         }
         Ok(())
@@ -165,10 +190,10 @@ impl Source<'_> {
     }
 
     /// The index file, if it can be searched in place: with its own coordinates, all its records,
-    /// and options that ask for no other tree.
+    /// and options that ask for no other tree. A file's tree is flat, so not on the globe.
     pub fn searched_file(&self, options: &Options) -> Option<Index> {
         let file = self.file().filter(|_| self.filter.is_none() && options.suits_files())?;
-        let is_whole = self.coordinates.iter().copied().eq(0..file.dimension());
+        let is_whole = self.coordinates.iter().copied().eq(0..file.dimension()) && !self.globe;
         is_whole.then(|| file.with_instructions(options.instructions))
     }
 
@@ -228,13 +253,21 @@ impl Source<'_> {
         work: &(dyn Fn(&Batch) -> Result<T> + Sync),
         consume: &mut (dyn FnMut(T) -> Result<()> + Send),
     ) -> Result<()> {
-        let Self { table, store, filter, .. } = self;
+        let Self { table, store, filter, globe, .. } = self;
+        let name = table.name().to_owned();
+        let check = |batch: &Batch, kept: Option<&[u32]>| match globe {
+            true => check_latitudes(batch, kept, &name),
+            false => Ok(()),
+        };
         let first_filtered = projection.values.len();
         projection.values.extend(filter.iter().flat_map(|filter| filter.columns()));
         let work = |batch: &Batch| {
             options.check_cancelled()?;
-            let Some(filter) = &filter else { return work(batch) };
+            let Some(filter) = &filter else {
+                return check(batch, None).and_then(|()| work(batch));
+            };
             let kept = filter.passing(&batch.values[first_filtered..], batch.len(), options);
+            check(batch, Some(&kept))?;
             if kept.len() == batch.len() { work(batch) } else { work(&take(batch, &kept)) }
         };
         match store {

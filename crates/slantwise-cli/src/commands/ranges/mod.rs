@@ -6,8 +6,8 @@ mod zones;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use slantwise_io::{Crs, Queries};
-use slantwise_query::{Hints, Options, Question, Ranges, Source, Stats};
+use slantwise_io::{Crs, Figure, Queries, Query, Shape, Table};
+use slantwise_query::{Hints, Options, Question, Radius, Ranges, Source, Stats};
 
 pub(crate) use self::records::{Assign, Report};
 pub(crate) use self::zones::{Any, Count, Sum, Summarize};
@@ -23,6 +23,18 @@ struct Common {
     data: PathBuf,
     #[command(flatten)]
     ranges: RangeOptions,
+    /// Take --queries as points, and search round each: a number, a column of that table, or a length such as 250km, 30m or 5mi, which implies --globe
+    #[arg(
+        long,
+        value_name = "R",
+        conflicts_with = "range",
+        allow_hyphen_values = true,
+        help_heading = "Ranges"
+    )]
+    radius: Option<Radius>,
+    /// Take the coordinates as longitude and latitude: edges are great circles, and lengths are metres
+    #[arg(long, help_heading = "Ranges")]
+    globe: bool,
     /// Print this property or column of each range after its number
     #[arg(long, value_name = "NAME", conflicts_with = "range")]
     label: Option<String>,
@@ -77,10 +89,24 @@ impl Common {
         mut hints: Hints<'a>,
         keeps_properties: bool,
     ) -> Result<(Job, Source<'static>)> {
-        let queries =
-            self.ranges.read_with(&self.input, self.label.as_deref(), keeps_properties)?;
-        hints.columns = &self.input.columns;
-        let (mut source, ranges) = self.input.open_points(&self.data)?.ask(&queries, hints)?;
+        let (input, label) = (&self.input, self.label.as_deref());
+        hints.columns = &input.columns;
+        hints.globe = self.globe || self.radius.as_ref().is_some_and(Radius::implies_globe);
+        let (queries, (mut source, ranges)) =
+            match self.radius.as_ref().zip(self.ranges.queries.as_ref()) {
+                Some((radius, path)) => {
+                    let source = input.open_points(&self.data)?.choose(hints)?;
+                    let centres = Table::new(input.open_queries(path)?)?;
+                    let queries = source.balls(centres, radius, label, keeps_properties)?;
+                    let ranges = source.ranges(&queries)?;
+                    (queries, (source, ranges))
+                }
+                None => {
+                    let queries = self.ranges.read_with(input, label, keeps_properties)?;
+                    let asked = input.open_points(&self.data)?.ask(&queries, hints)?;
+                    (queries, asked)
+                }
+            };
         let options = self.index.options();
         source.check_space(&queries, self.input.ignore_crs, &options)?;
         self.input.apply_filter(&mut source)?;
@@ -96,11 +122,24 @@ impl Common {
 }
 
 impl Job {
+    /// Whether a result can show a range: a polygon, or the centre of a ball.
+    fn has_figures(&self) -> bool {
+        self.queries.queries.iter().any(|query| !matches!(figure(query), Figure::None))
+    }
+
     /// The coordinate system of a result that shows the data's points, or else the zones. Where
     /// their own file is silent, the other's holds for both.
     fn crs(&self, shows_points: bool) -> Option<&Crs> {
         let [own, other] =
             [!shows_points, shows_points].map(|at| self.systems[at as usize].as_ref());
         own.or(other)
+    }
+}
+
+fn figure(query: &Query) -> Figure<'_> {
+    match &query.shape {
+        Shape::Polygons(parts) => Figure::Polygons(parts),
+        Shape::Ball(centre, _) if matches!(centre.len(), 2 | 3) => Figure::Point(centre),
+        _ => Figure::None,
     }
 }

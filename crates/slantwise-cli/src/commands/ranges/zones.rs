@@ -1,10 +1,10 @@
 //! `count`, `sum`, `any` and `summarize`: a row for each range.
 
 use clap::Args;
-use slantwise_io::{Cell, Column, Field, Figure, Format, Kind, Query, Shape};
+use slantwise_io::{Cell, Column, Field, Figure, Format, Kind};
 use slantwise_query::{Hints, Question, Row, Statistic, Value};
 
-use super::{Common, Job, Membership};
+use super::{Common, Job, Membership, figure};
 use crate::failure::{Failure, Result};
 use crate::output::{Output, Schema};
 
@@ -101,8 +101,8 @@ impl Zones {
         (hints.weight, hints.measures) =
             (weight, if weight.is_none() { &measures[..] } else { &[] });
         let (job, source) = self.common.start(hints, output.wants_geometry())?;
-        let has_polygons = job.queries.is_planar() || job.queries.queries.is_empty();
-        output.check_geometry(has_polygons, "no range is a polygon")?;
+        let has_figures = job.has_figures() || job.queries.queries.is_empty();
+        output.check_geometry(has_figures, "no range is a polygon")?;
         let by = question.by.iter().flat_map(|name| source.table().find(name));
         let by = by.map(|at| source.table().columns()[at].clone()).next();
         let summary = source.summarize(&job.ranges, &question, &job.options)?;
@@ -142,8 +142,8 @@ fn write(
     let mut table = output.typed(&Schema {
         fields,
         crs: job.crs(false),
-        spherical_edges: job.queries.spherical_edges,
-        has_geometry: job.queries.is_planar(),
+        spherical_edges: job.queries.spherical_edges || job.ranges.is_on_globe(),
+        has_geometry: job.has_figures(),
         mapped,
         label: label.map(|_| 1),
         withheld: false,
@@ -171,8 +171,4 @@ fn write(
 
 fn property<'a>(column: &Column, text: &'a str) -> Cell<'a> {
     if text.is_empty() { Cell::Empty } else { column.cell(text) }
-}
-
-fn figure(query: &Query) -> Figure<'_> {
-    if let Shape::Polygons(parts) = &query.shape { Figure::Polygons(parts) } else { Figure::None }
 }
