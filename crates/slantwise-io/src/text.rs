@@ -112,12 +112,13 @@ impl Text {
     }
 
     /// The records in all, if the first `bytes` of the text hold so many and its size is known.
-    pub(crate) fn estimate(&self, records: usize, bytes: usize) -> Option<u64> {
+    /// About `passed` bytes have been consumed.
+    pub(crate) fn estimate(&self, records: usize, bytes: usize, passed: usize) -> Option<u64> {
         let wide = |decoder: &Decoder| [UTF_16LE, UTF_16BE].contains(&decoder.encoding());
         let unit = 1 + u64::from(self.decoder.as_ref().is_some_and(wide));
         let size = match &self.path {
             Some(path) if !self.exhausted => path.metadata().ok()?.len() / unit,
-            _ => self.exhausted.then_some(self.pending().len() as u64)?,
+            _ => self.exhausted.then_some((passed + self.pending().len()) as u64)?,
         };
         Some((size as f64 * records as f64 / bytes.max(1) as f64).round() as u64)
     }

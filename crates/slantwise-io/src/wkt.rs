@@ -42,6 +42,11 @@ impl Geometry {
 
 /// Whether `text` starts as WKT does.
 pub(crate) fn is_wkt(text: &str) -> bool {
+    let start = text.trim_start_matches(is_padding).as_bytes().get(..4).unwrap_or_default();
+    if !TYPES.iter().chain(&["SRID"]).any(|word| start.eq_ignore_ascii_case(&word.as_bytes()[..4]))
+    {
+        return false;
+    }
     let mut parser = Parser::new(text);
     parser.tag().is_some() && (parser.eat("(") || parser.eat("EMPTY"))
 }

@@ -1,14 +1,16 @@
 //! Cuts an expression into tokens, one at a time.
 
+use std::borrow::Cow;
+
 use super::{Comparison, Span};
 use crate::error::excerpt;
 use crate::text::is_padding;
 use crate::{Decimal, Error, Result, number};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Token {
+pub(super) enum Token<'a> {
     Number(f64),
-    Name(String),
+    Name(Cow<'a, str>),
     Relation(Comparison),
     Plus,
     Minus,
@@ -23,7 +25,7 @@ pub(super) enum Token {
 }
 
 /// Longer spellings come before their prefixes.
-const SYMBOLS: [(&str, Token); 23] = [
+static SYMBOLS: [(&str, Token<'static>); 23] = [
     ("<=", Token::Relation(Comparison::LessOrEqual)),
     ("≤", Token::Relation(Comparison::LessOrEqual)),
     (">=", Token::Relation(Comparison::GreaterOrEqual)),
@@ -50,7 +52,7 @@ const SYMBOLS: [(&str, Token); 23] = [
 ];
 
 /// The first token of `text` at or after the byte `from`.
-pub(super) fn next(text: &str, from: usize) -> Result<(Token, Span)> {
+pub(super) fn next(text: &str, from: usize) -> Result<(Token<'_>, Span)> {
     let mut rest = text[from..].trim_start_matches(is_padding);
     while rest.starts_with('#') {
         rest = rest[rest.find('\n').unwrap_or(rest.len())..].trim_start_matches(is_padding);
@@ -61,7 +63,10 @@ pub(super) fn next(text: &str, from: usize) -> Result<(Token, Span)> {
         '"' | '“' | '„' => quoted_name(rest, first),
         _ if number::is_minus(first) => (Ok(Token::Minus), first.len_utf8()),
         _ if first.is_alphabetic() || first == '_' => word(rest),
-        _ => match SYMBOLS.iter().find(|(symbol, _)| rest.starts_with(symbol)) {
+        _ => match SYMBOLS
+            .iter()
+            .find(|(symbol, _)| symbol.starts_with(first) && rest.starts_with(symbol))
+        {
             Some((symbol, token)) => (Ok(token.clone()), symbol.len()),
             None => (Err(foreign(first)), first.len_utf8()),
         },
@@ -73,7 +78,7 @@ pub(super) fn next(text: &str, from: usize) -> Result<(Token, Span)> {
     }
 }
 
-fn literal(rest: &str) -> (Result<Token>, usize) {
+fn literal(rest: &str) -> (Result<Token<'_>>, usize) {
     let digits =
         |text: &str| text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
     let mut length = digits(rest);
@@ -91,26 +96,23 @@ fn literal(rest: &str) -> (Result<Token>, usize) {
     )
 }
 
-fn word(rest: &str) -> (Result<Token>, usize) {
+fn word(rest: &str) -> (Result<Token<'_>>, usize) {
     let continues = |c: char| c.is_alphanumeric() || matches!(c, '_' | '.' | '\u{300}'..='\u{36f}');
     let word = &rest[..rest.find(|c| !continues(c)).unwrap_or(rest.len())];
-    let token = match word.to_ascii_lowercase().as_str() {
-        "and" => Token::And,
-        "or" => Token::Or,
-        "not" => Token::Not,
-        _ => Token::Name(word.to_owned()),
-    };
+    let keywords = [("and", Token::And), ("or", Token::Or), ("not", Token::Not)];
+    let keyword = keywords.into_iter().find(|(keyword, _)| word.eq_ignore_ascii_case(keyword));
+    let token = keyword.map_or(Token::Name(word.into()), |(_, token)| token);
     (Ok(token), word.len())
 }
 
 /// A name in straight quotes, with `""` for a quote inside it, or in a word processor's curly ones.
-fn quoted_name(rest: &str, open: char) -> (Result<Token>, usize) {
+fn quoted_name(rest: &str, open: char) -> (Result<Token<'_>>, usize) {
     let mut name = String::new();
     let mut characters = rest.char_indices().skip(1).peekable();
     while let Some((at, c)) = characters.next() {
         let closes = if open == '"' { c == '"' } else { c == '”' || c == '“' };
         if closes && characters.next_if(|&(_, next)| open == '"' && next == '"').is_none() {
-            return (Ok(Token::Name(name)), at + c.len_utf8());
+            return (Ok(Token::Name(name.into())), at + c.len_utf8());
         }
         name.push(c);
     }

@@ -1,6 +1,7 @@
 //! Recursive descent. Lists of operands are flat, so only nesting recurses, and that has a limit.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use super::lexer::{self, Token};
 use super::{Condition, ConditionKind, Expression, Span, Term, TermKind};
@@ -44,7 +45,7 @@ enum Node {
 
 struct Parser<'a> {
     text: &'a str,
-    token: Token,
+    token: Token<'a>,
     span: Span,
     /// Where the last consumed token ended.
     end: usize,
@@ -52,7 +53,7 @@ struct Parser<'a> {
     depth: usize,
     names: Vec<String>,
     name_spans: Vec<Span>,
-    indices: HashMap<String, usize>,
+    indices: BTreeMap<Cow<'a, str>, usize>,
     rounded: Vec<(Span, f64)>,
 }
 
@@ -71,7 +72,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn eat(&mut self, token: &Token) -> Result<bool> {
+    fn eat(&mut self, token: &Token<'_>) -> Result<bool> {
         if self.token != *token {
             return Ok(false);
         }
@@ -137,7 +138,7 @@ impl<'a> Parser<'a> {
 
     fn joined(
         &mut self,
-        word: &Token,
+        word: &Token<'_>,
         operand: Rule<'a>,
         join: fn(Vec<Condition>) -> ConditionKind,
     ) -> Result<Node> {
@@ -256,7 +257,7 @@ impl<'a> Parser<'a> {
             Token::Name(name) => {
                 let index = *self.indices.entry(name.clone()).or_insert(self.names.len());
                 if index == self.names.len() {
-                    self.names.push(name.clone());
+                    self.names.push(name.to_string());
                     self.name_spans.push(span.clone());
                 }
                 leaf(TermKind::Variable(index))

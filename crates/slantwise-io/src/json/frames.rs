@@ -107,7 +107,8 @@ impl Frames {
         let start = bytes.len() - bytes[head..].trim_ascii_start().len();
         let first = pending.get(start..end_of_value(bytes, start)).filter(|item| !item.is_empty());
         let (end, opening) = (end_of_value(bytes, 0), format!("{}]}}", &pending[..head]));
-        let whole = pending.get(..end).and_then(|whole| parse(whole, whole).ok());
+        let whole = pending.get(..end).filter(|_| end < head + LOOK_AHEAD);
+        let whole = whole.and_then(|whole| parse(whole, whole).ok());
         let is_alone = is_first
             && (whole.is_none() || pending[end..].trim_start_matches(is_padding).is_empty());
         let Some(members) = whole.or_else(|| parse(&opening, &opening).ok()) else {

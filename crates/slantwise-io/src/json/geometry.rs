@@ -1,4 +1,4 @@
-//! GeoJSON geometries, read straight from text that is known to be well-formed JSON.
+//! GeoJSON geometries, read straight from their text. It is well-formed JSON but for the coordinates.
 
 use super::frames::{end_of_string, end_of_value};
 use super::{check_nesting, is_number, plain};
@@ -65,11 +65,15 @@ impl<'a> Reader<'a> {
         if !self.eat(b'[') {
             return Err(self.misshapen("an array"));
         }
-        while !self.eat(b']') {
-            item(self)?;
-            self.eat(b',');
+        if self.eat(b']') {
+            return Ok(());
         }
-        Ok(())
+        loop {
+            item(self)?;
+            if !self.eat(b',') {
+                return if self.eat(b']') { Ok(()) } else { Err(self.misshapen("`,` or `]`")) };
+            }
+        }
     }
 
     fn geometry(&mut self) -> Result<()> {
@@ -83,6 +87,9 @@ impl<'a> Reader<'a> {
         // The type comes first as a rule. If not, the parts are read after the rest.
         let (mut kind, mut coordinates, mut geometries, mut is_read) = (None, None, None, false);
         while !self.eat(b'}') {
+            if self.peek() != b'"' {
+                return Err(self.misshapen("a name"));
+            }
             let end = end_of_string(self.json.as_bytes(), self.at + 1).unwrap_or(self.json.len());
             let name = plain(&self.json[self.at..end]);
             self.go(end);
@@ -188,7 +195,7 @@ impl<'a> Reader<'a> {
         Ok((numbers, count))
     }
 
-    /// Some programs quote their numbers, and some write a `null` height.
+    /// Some programs quote their numbers, and some write a height of `null` or `NaN`.
     fn unusual_number(&mut self, axis: usize) -> Result<f64> {
         let value = self.value();
         match plain(value).trim().parse::<f64>() {

@@ -3,17 +3,18 @@
 mod collection;
 mod frames;
 mod geometry;
+mod skim;
 
 use std::borrow::Cow;
 use std::fmt;
 
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 pub(crate) use self::frames::Frames;
 use self::frames::end_of_string;
 use crate::text::{is_comment, is_padding, trim};
-use crate::{Crs, Error, Geometry, Result, limits};
+use crate::{Cause, Crs, Error, Geometry, Result, limits};
 
 /// The levels of objects within a property whose members have names such as `units.gas`.
 const NESTED_LEVELS: usize = 8;
@@ -44,6 +45,7 @@ pub(crate) fn is_json(sample: &str) -> bool {
 /// A feature, a bare geometry, or a record that is neither. Its values are left as JSON.
 #[derive(Debug, Default)]
 pub(crate) struct Feature<'a> {
+    json: &'a str,
     pub(crate) properties: Vec<(Cow<'a, str>, &'a str)>,
     /// The geometry, and how many brackets are around it.
     shape: Option<(&'a str, usize)>,
@@ -76,7 +78,7 @@ impl<'a> Feature<'a> {
                 values.iter().enumerate().map(|(at, value)| (at.to_string().into(), value.get()));
             return Ok(Self { properties: numbered.collect(), unnamed: true, ..Self::default() });
         }
-        let members: Members<'_> = parse(json, json)?;
+        let members = skim::members(json).map_or_else(|| parse(json, json), Ok)?;
         let (kind, mut properties) = (members.kind(), Vec::new());
         let has_geometry = members.get("geometry").is_some_and(|value| value.starts_with('{'));
         let shape = if kind.eq_ignore_ascii_case("Feature")
@@ -102,9 +104,12 @@ impl<'a> Feature<'a> {
                 "a {kind} here has no features or coordinates that can be read"
             )));
         } else {
+            if members.get("coordinates").or(members.get("geometry")).is_some() {
+                parse::<IgnoredAny>(json, json)?;
+            }
             return Ok(Self { properties: members.0, ..Self::default() });
         };
-        Ok(Self { properties, shape: Some(shape), members, unnamed: false })
+        Ok(Self { json, properties, shape: Some(shape), members, unnamed: false })
     }
 
     pub(crate) fn has_geometry(&self) -> bool {
@@ -112,13 +117,18 @@ impl<'a> Feature<'a> {
     }
 
     pub(crate) fn geometry(&self) -> Option<Result<Geometry>> {
-        self.shape.map(|(json, depth)| geometry::parse(json, depth))
+        let (shape, depth) = self.shape?;
+        // Bad JSON among the coordinates is found only now.
+        Some(geometry::parse(shape, depth).or_else(|error| match error.cause() {
+            Cause::Value(_) => parse::<IgnoredAny>(self.json, self.json).and(Err(error)),
+            _ => Err(error),
+        }))
     }
 
     /// What a `crs` member of the feature or of its geometry states, if there is one.
     pub(crate) fn crs(&self) -> Option<Option<Crs>> {
         let (shape, _) = self.shape?;
-        collection::crs(&self.members).or_else(|| collection::crs(&parse(shape, shape).ok()?))
+        collection::crs(&self.members).or_else(|| collection::crs(&skim::members(shape)?))
     }
 }
 

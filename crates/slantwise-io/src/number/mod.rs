@@ -36,6 +36,10 @@ impl Reading {
         if is_missing(text) {
             return Self::Missing;
         }
+        // Only `inf` and its like are numbers that start with a letter.
+        if text.starts_with(|c: char| c.is_ascii_alphabetic() && !"iI".contains(c)) {
+            return Self::Word;
+        }
         match (normalize(text, Decimal::Point), normalize(text, Decimal::Comma)) {
             (None, None) => Self::Word,
             (Some(_), None) => Self::Only(Decimal::Point),

@@ -87,17 +87,11 @@ impl Batch {
         column: impl Fn(usize) -> I,
     ) {
         let (start, width) = (self.coordinates.len(), projection.coordinates.len());
-        self.coordinates.resize(start + count * width, 0.0);
-        let added = &mut self.coordinates[start..];
         if let [x, y] = projection.coordinates[..] {
-            let points = column(x).zip(column(y));
-            added
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(points)
-                .for_each(|(place, (x, y))| *place = [x, y]);
+            self.coordinates.extend(column(x).zip(column(y)).flat_map(|(x, y)| [x, y]));
         } else {
+            self.coordinates.resize(start + count * width, 0.0);
+            let added = &mut self.coordinates[start..];
             for (axis, &at) in projection.coordinates.iter().enumerate() {
                 let records = added.chunks_exact_mut(width);
                 records.zip(column(at)).for_each(|(record, value)| record[axis] = value);

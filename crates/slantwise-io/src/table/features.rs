@@ -39,10 +39,11 @@ pub(super) fn open(text: Text) -> Result<Opened> {
     let stated = frames.crs().or_else(|| sample.first().and_then(Feature::crs));
     let crs = stated.unwrap_or_else(|| Some(Crs::assumed_crs84())).filter(|_| has_geometry);
     let named = !sample.iter().any(|feature| feature.unnamed);
-    let expected = match is_whole {
-        true => Some(sample.len() as u64),
-        false => frames.text.estimate(sample.len(), ahead.text.len() + sample.len()),
-    };
+    // A comma or a line break follows each feature.
+    let bytes = ahead.text.len() + sample.len();
+    let expected = is_whole
+        .then_some(sample.len() as u64)
+        .or_else(|| frames.text.estimate(sample.len(), bytes, bytes));
     let rows = Box::new(Features {
         input: Arc::new(Mutex::new(input)),
         context,

@@ -50,7 +50,9 @@ pandas.DataFrame(
 ).to_parquet("types.parquet")
 
 by_polars.write_parquet("lz4.parquet", compression="lz4")
-pandas.DataFrame({"a": [1.0, 2], "b": [3.0, 4], "id": [9, 5]}).set_index("id").to_parquet("indexed.parquet")
+pandas.DataFrame({"a": [1.0, 2, 0], "b": [3.0, 4, 0], "id": [9, 5, 6]}).set_index("id").to_parquet(
+    "indexed.parquet"
+)
 
 
 def write(name: str, columns: dict, geo: str | None = None, **options: object) -> None:
@@ -73,8 +75,13 @@ write(
     "mixed-v2.parquet",
     mixed,
     data_page_version="2.0",
+    compression=None,
     use_dictionary=False,
-    column_encoding={"name": "DELTA_BYTE_ARRAY", "w": "DELTA_BINARY_PACKED", "x": "BYTE_STREAM_SPLIT"},
+    column_encoding={
+        "name": "DELTA_BYTE_ARRAY",
+        "w": "DELTA_BINARY_PACKED",
+        "x": "BYTE_STREAM_SPLIT",
+    },
     **small_pages,
 )
 frame = pyarrow.table(mixed).to_pandas().fillna({"name": ""})
@@ -84,7 +91,10 @@ numpy.save(
     "records.npy",
     numpy.array(
         [(7, 1.5, "Süd", b"ab", "2024-02-29"), (8, -2, "", b"", "NaT")],
-        numpy.dtype([("shape", "i1"), ("x", "f8"), ("it's", "U4"), ("code", "S3"), ("day", "M8[D]")], align=True),
+        numpy.dtype(
+            [("shape", "i1"), ("x", "f8"), ("it's", "U4"), ("code", "S3"), ("day", "M8[D]")],
+            align=True,
+        ),
     ),
 )
 
@@ -97,7 +107,10 @@ def shapes(name: str, texts: list, **options: object) -> None:
 
 shapes(
     "multipoints",
-    [{7: "MULTIPOINT (1 2, 3 4)", 45: None}.get(row % 31 if row % 31 == 7 else row % 60, f"POINT ({row} 1)") for row in rows],
+    [
+        "MULTIPOINT (1 2, 3 4)" if row % 31 == 7 else None if row % 60 == 45 else f"POINT ({row} 1)"
+        for row in rows
+    ],
     row_group_size=170,
 )
 shapes(
@@ -109,16 +122,26 @@ shapes(
         "POLYGON ((0 0, 4 0, 0 4, 0 0))",
     ],
 )
-shapes("lines", ["MULTILINESTRING Z ((0 0 1, 1 1 2), (2 2 3, 3 3 4, 5 5 5))", "LINESTRING Z (7 7 0, 8 8 0)"])
+shapes(
+    "lines",
+    ["MULTILINESTRING Z ((0 0 1, 1 1 2), (2 2 3, 3 3 4, 5 5 5))", "LINESTRING Z (7 7 0, 8 8 0)"],
+)
 
 write(
     "rare.parquet",
     {
         "half": numpy.array([1.5, -6e-8], "float16"),
-        "wide": pyarrow.array([Decimal("12.5"), Decimal("-" + "9" * 38)], pyarrow.decimal256(76, 38)),
+        "wide": pyarrow.array(
+            [Decimal("12.5"), Decimal("-" + "9" * 38)], pyarrow.decimal256(76, 38)
+        ),
         "flag": [True, False],
-        "clock": pyarrow.array([datetime.time(13, 5, 0, 250_000), datetime.time(0)], pyarrow.time32("ms")),
-        "until": pyarrow.array([datetime.datetime(9999, 12, 31), datetime.datetime(1500, 1, 2, 3)], pyarrow.timestamp("us")),
+        "clock": pyarrow.array(
+            [datetime.time(13, 5, 0, 250_000), datetime.time(0)], pyarrow.time32("ms")
+        ),
+        "until": pyarrow.array(
+            [datetime.datetime(9999, 12, 31), datetime.datetime(1500, 1, 2, 3)],
+            pyarrow.timestamp("us"),
+        ),
         "text": ["1,5", "2.000"],
         "geometry": ["round", "flat"],
     },

@@ -7,8 +7,10 @@ mod output;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod refusals;
+mod scan;
 mod svg;
 mod tables;
+mod traps;
 mod writers;
 
 use std::io::{Cursor, Write};
@@ -58,6 +60,19 @@ fn points_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Vec<f64
 
 fn points(bytes: impl AsRef<[u8]>) -> Result<Vec<f64>> {
     points_with(bytes, &ReadOptions::default())
+}
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/data/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// The fields of each record.
+fn fields(mut table: Table) -> Vec<Vec<String>> {
+    let (columns, mut records) = (table.all_fields(), Vec::new());
+    while let Some(record) = table.next_record().unwrap() {
+        records.push(columns.iter().map(|&at| record.field(at).into_owned()).collect());
+    }
+    records
 }
 
 fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {

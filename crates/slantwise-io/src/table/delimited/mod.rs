@@ -98,7 +98,7 @@ pub(super) fn open(mut text: Text) -> Result<Opened> {
         columns[at].numeric = false;
     }
     let expected =
-        text.estimate(head_lines.saturating_sub(start.first_row).max(records.len()), head_bytes);
+        text.estimate(head_lines.saturating_sub(start.first_row).max(records.len()), head_bytes, 0);
 
     let header_line =
         start.first_row.checked_sub(1).map_or(0, |above| sample.rows[above].record.line);

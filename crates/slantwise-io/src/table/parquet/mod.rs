@@ -4,6 +4,7 @@ mod cursor;
 mod groups;
 mod pages;
 mod shapes;
+mod storage;
 mod value;
 
 use std::cell::Cell;
@@ -18,8 +19,8 @@ use parquet::file::reader::Length;
 
 use self::cursor::Cursor;
 use self::groups::Groups;
-use self::pages::Storage;
 use self::shapes::Shapes;
+use self::storage::Storage;
 use self::value::Meaning;
 use super::{Column, Opened, Rows, SAMPLE_RECORDS, Space, column, first_geometries};
 use crate::options::Context;
@@ -161,7 +162,7 @@ impl Contents {
                 "the file is compressed with {codec}; save it with snappy, gzip, lz4 or zstd"
             )));
         }
-        let reader = self.storage.column(chunk, self.rows_in(group).unwrap_or(0) as usize);
+        let reader = pages::column(&self.storage, chunk, self.rows_in(group).unwrap_or(0) as usize);
         let reader = reader.map_err(|error| self.locate(group, leaf, damaged(error)))?;
         let column = chunk.column_descr();
         Ok(Cursor::new(reader, column, Meaning::of(column, context.options.decimal)))

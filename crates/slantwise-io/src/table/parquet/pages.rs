@@ -1,17 +1,17 @@
-//! The bytes and pages of a Parquet file, read from many threads, with the sizes in headers checked
-//! before anything is allocated for them.
+//! The pages of a Parquet column, with the sizes that they claim checked before anything is allocated.
 
-use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::sync::Arc;
 
 use bytes::Bytes;
-use parquet::basic::Compression;
+use parquet::basic::{Compression, Encoding};
 use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::column::reader::{ColumnReader, get_column_reader};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, Length, SerializedPageReader};
+
+use super::storage::{Storage, Stream};
 
 /// No codec but zstd, which touches only the memory that it fills, packs more tightly than this.
 const GREATEST_RATIO: u64 = 1100;
@@ -19,71 +19,37 @@ const GREATEST_RATIO: u64 = 1100;
 /// A page may always be this large, whatever its column says.
 const SMALL_PAGE: u64 = 16 << 20;
 
-/// A file that is read by position.
-#[derive(Clone)]
-pub(super) struct Storage {
-    file: Arc<File>,
-    size: u64,
+/// The most strings in a page whose lengths are decoded at once.
+const DELTA_VALUES: u64 = 1 << 26;
+
+pub(super) fn column(
+    storage: &Storage,
+    chunk: &ColumnChunkMetaData,
+    rows: usize,
+) -> Result<ColumnReader> {
+    let ratio =
+        if let Compression::ZSTD(_) = chunk.compression() { u64::MAX } else { GREATEST_RATIO };
+    let most = ratio.saturating_mul(chunk.byte_range().1.min(storage.len()));
+    let greatest_page = most.min(chunk.uncompressed_size().max(0) as u64).max(SMALL_PAGE);
+    let source = Arc::new(Chunk { storage: storage.clone(), greatest_page });
+    // Snappy is so fast that it pays to unpack it here, into memory that is reused.
+    let is_snappy = chunk.compression() == Compression::SNAPPY;
+    let codec = if is_snappy { Compression::UNCOMPRESSED } else { chunk.compression() };
+    let packed = chunk.clone().into_builder().set_compression(codec).build()?;
+    let reader = SerializedPageReader::new(source.clone(), &packed, rows, None)?;
+    let column = chunk.column_descr_ptr();
+    let levels = usize::from(column.max_rep_level() > 0) + usize::from(column.max_def_level() > 0);
+    Ok(get_column_reader(column, Box::new(Pages { reader, source, is_snappy, levels })))
 }
 
-impl Storage {
-    pub(super) fn new(file: File) -> io::Result<Self> {
-        Ok(Self { size: file.metadata()?.len(), file: Arc::new(file) })
-    }
-
-    pub(super) fn column(&self, chunk: &ColumnChunkMetaData, rows: usize) -> Result<ColumnReader> {
-        let ratio =
-            if let Compression::ZSTD(_) = chunk.compression() { u64::MAX } else { GREATEST_RATIO };
-        let most = (chunk.uncompressed_size().max(0) as u64)
-            .min(ratio.saturating_mul(chunk.byte_range().1.min(self.size)));
-        let checked =
-            Arc::new(Chunk { storage: self.clone(), greatest_page: most.max(SMALL_PAGE) });
-        let pages = SerializedPageReader::new(checked, chunk, rows, None)?;
-        Ok(get_column_reader(chunk.column_descr_ptr(), Box::new(Pages(pages))))
-    }
+fn too_large() -> ParquetError {
+    ParquetError::General("a page claims to hold more than it can".into())
 }
 
-impl Length for Storage {
-    fn len(&self) -> u64 {
-        self.size
-    }
-}
-
-impl ChunkReader for Storage {
-    type T = BufReader<Stream>;
-
-    fn get_read(&self, start: u64) -> Result<Self::T> {
-        Ok(BufReader::with_capacity(512, Stream { file: self.file.clone(), at: start }))
-    }
-
-    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
-        if start.saturating_add(length as u64) > self.size {
-            return Err(ParquetError::EOF("a page lies past the end of the file".into()));
-        }
-        let mut bytes = vec![0; length];
-        Stream { file: self.file.clone(), at: start }.read_exact(&mut bytes)?;
-        Ok(bytes.into())
-    }
-}
-
-pub(super) struct Stream {
-    file: Arc<File>,
-    at: u64,
-}
-
-impl Read for Stream {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        #[cfg(unix)]
-        let count = std::os::unix::fs::FileExt::read_at(&*self.file, buffer, self.at)?;
-        #[cfg(windows)]
-        let count = std::os::windows::fs::FileExt::seek_read(&*self.file, buffer, self.at)?;
-        // Such a system has one thread.
-        #[cfg(not(any(unix, windows)))]
-        let count = io::Seek::seek(&mut &*self.file, io::SeekFrom::Start(self.at))
-            .and_then(|_| (&*self.file).read(buffer))?;
-        self.at += count as u64;
-        Ok(count)
-    }
+/// Takes a number in groups of seven bits, the lowest first.
+fn varint(bytes: &mut &[u8]) -> Option<u64> {
+    let groups = bytes.split_off(..bytes.iter().take(10).position(|&byte| byte < 0x80)? + 1)?;
+    Some(groups.iter().rev().fold(0, |number, &byte| number << 7 | u64::from(byte & 0x7f)))
 }
 
 /// The storage, for the pages of one column of one row group.
@@ -94,7 +60,7 @@ struct Chunk {
 
 impl Length for Chunk {
     fn len(&self) -> u64 {
-        self.storage.size
+        self.storage.len()
     }
 }
 
@@ -120,21 +86,89 @@ struct Header {
 impl Read for Header {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         // In Thrift's compact form a header starts with two integer fields: the type, and the size
-        // once unpacked, doubled and in groups of seven bits.
+        // once unpacked, doubled.
         if let Some(greatest) = self.greatest_page.take()
             && let [0x15, _, 0x15, size @ ..] = self.bytes.fill_buf()?
+            && varint(&mut &*size).is_none_or(|size| size / 2 > greatest)
         {
-            let length = size.iter().take(5).take_while(|&&byte| byte >= 0x80).count() + 1;
-            let groups = size.iter().take(length).rev();
-            if groups.fold(0, |size, &byte| size << 7 | u64::from(byte & 0x7f)) / 2 > greatest {
-                return Err(io::Error::other("a page claims to be larger than its column"));
-            }
+            return Err(io::Error::other("a page claims to be larger than its column"));
         }
         self.bytes.read(buffer)
     }
 }
 
-struct Pages(SerializedPageReader<Chunk>);
+struct Pages {
+    reader: SerializedPageReader<Chunk>,
+    source: Arc<Chunk>,
+    is_snappy: bool,
+    /// How many lists of levels come before the values.
+    levels: usize,
+}
+
+impl Pages {
+    fn unpack(&self, page: &mut Page) -> Result<()> {
+        let (bytes, start) = match page {
+            Page::DataPageV2 { is_compressed: false, .. } => return Ok(()),
+            Page::DataPageV2 { buf, def_levels_byte_len, rep_levels_byte_len, .. } => {
+                (buf, *def_levels_byte_len as usize + *rep_levels_byte_len as usize)
+            }
+            Page::DataPage { buf, .. } | Page::DictionaryPage { buf, .. } => (buf, 0),
+        };
+        let (levels, packed) = bytes.split_at_checked(start).ok_or_else(too_large)?;
+        let length = snap::raw::decompress_len(packed)?;
+        if length as u64 > self.source.greatest_page {
+            return Err(too_large());
+        }
+        *bytes = self.source.storage.bytes(start + length, |unpacked| {
+            unpacked[..start].copy_from_slice(levels);
+            if length > 0 {
+                snap::raw::Decoder::new().decompress(packed, &mut unpacked[start..])?;
+            }
+            Ok(())
+        })?;
+        Ok(())
+    }
+
+    /// `None` if a count in the page, for which the decoder would allocate, cannot be true.
+    fn check_counts(&self, page: &Page) -> Option<()> {
+        let (mut bytes, count) = (&page.buffer()[..], u64::from(page.num_values()));
+        let lists = match page.encoding() {
+            _ if page.is_dictionary_page() => {
+                return (count <= bytes.len() as u64 + 2).then_some(());
+            }
+            Encoding::DELTA_LENGTH_BYTE_ARRAY => 1,
+            Encoding::DELTA_BYTE_ARRAY => 2,
+            _ => return Some(()),
+        };
+        if let Page::DataPageV2 { def_levels_byte_len, rep_levels_byte_len, .. } = *page {
+            bytes.split_off(..def_levels_byte_len as usize + rep_levels_byte_len as usize)?;
+        } else {
+            for _ in 0..self.levels {
+                let (length, rest) = bytes.split_first_chunk()?;
+                bytes = rest.get(u32::from_le_bytes(*length) as usize..)?;
+            }
+        }
+        for list in (0..lists).rev() {
+            if bytes.is_empty() {
+                break;
+            }
+            let [block, parts, values, _first] = [(); 4].map(|()| varint(&mut bytes));
+            let mut left =
+                values.filter(|&values| values <= count.min(DELTA_VALUES))?.saturating_sub(1);
+            let in_part = block?.checked_div(parts?).filter(|&size| size > 0)?;
+            // A block has its least difference, the width of each part, and the parts in use.
+            while list > 0 && left > 0 {
+                varint(&mut bytes)?;
+                for &width in bytes.split_off(..usize::try_from(parts?).ok()?)? {
+                    let bits = if left > 0 { in_part.checked_mul(width.into())? } else { 0 };
+                    bytes.split_off(..usize::try_from(bits / 8).ok()?)?;
+                    left = left.saturating_sub(in_part);
+                }
+            }
+        }
+        Some(())
+    }
+}
 
 impl Iterator for Pages {
     type Item = Result<Page>;
@@ -146,27 +180,22 @@ impl Iterator for Pages {
 
 impl PageReader for Pages {
     fn get_next_page(&mut self) -> Result<Option<Page>> {
-        match self.0.get_next_page()? {
-            Some(Page::DictionaryPage { buf, num_values, .. })
-                if num_values as usize > buf.len() + 2 =>
-            {
-                Err(ParquetError::General(
-                    "a dictionary claims more values than it has bytes".into(),
-                ))
-            }
-            page => Ok(page),
+        let Some(mut page) = self.reader.get_next_page()? else { return Ok(None) };
+        if self.is_snappy {
+            self.unpack(&mut page)?;
         }
+        self.check_counts(&page).map(|()| Some(page)).ok_or_else(too_large)
     }
 
     fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
-        self.0.peek_next_page()
+        self.reader.peek_next_page()
     }
 
     fn skip_next_page(&mut self) -> Result<()> {
-        self.0.skip_next_page()
+        self.reader.skip_next_page()
     }
 
     fn at_record_boundary(&mut self) -> Result<bool> {
-        self.0.at_record_boundary()
+        self.reader.at_record_boundary()
     }
 }
