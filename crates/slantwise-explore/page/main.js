@@ -44,7 +44,7 @@ const load = oneAtATime(async () => {
     find("#expression", HTMLInputElement).placeholder = `${spell(y)} - 0.5*${spell(x)} > 10`;
     (hasMoved || !hasFitted ? fit : viewChanged)();
     hasFitted = true;
-    await ask("index", { scene: scene.id });
+    scene.points = await ask("index", { scene: scene.id });
     state.indexed = true;
     state.regions.forEach((region) => region.measure());
     changed();

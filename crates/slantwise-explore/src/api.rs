@@ -155,9 +155,9 @@ impl Request<'_> {
         }))
     }
 
-    /// Returns when the scene can be measured.
+    /// Returns when the scene can be measured, with the number of points that count.
     fn index(&self) -> Outcome {
-        self.prepared(&*self.scene()?).and_then(|_| reply(Json::Null))
+        reply(self.prepared(&*self.scene()?)?.index().len().into())
     }
 
     fn picture(&self) -> Outcome {

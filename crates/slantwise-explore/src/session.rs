@@ -44,8 +44,10 @@ fn choose(data: Data<'static>, columns: &[String], settings: &Settings) -> Resul
     if source.dimension() != 2 {
         return Err(refusal(format!("the explorer shows 2 columns, not {}", source.dimension())));
     }
-    settings.filter.iter().try_for_each(|filter| source.filter(filter))?;
-    Ok(source)
+    match settings.filter.iter().try_for_each(|filter| source.filter(filter)) {
+        Err(Error::Input(error)) => Err(error.in_file("the filter").into()),
+        filtered => filtered.map(|()| source),
+    }
 }
 
 fn refusal(message: String) -> Error {
@@ -148,7 +150,10 @@ impl Session {
                 ["count".to_owned()].into_iter().chain(scene.value.iter().flat_map(over));
             let (question, options) = (Question::parse(statistics)?, &self.settings.options);
             let index = scene.cloud.index(options)?;
-            self.source(&scene.cloud.axes)?.prepare_on(&index, &question, options)
+            let source = || self.source(&scene.cloud.axes);
+            // If records with a bad value are skipped, the rest need a tree of their own.
+            let shared = source()?.prepare_on(&index, &question, options);
+            shared.or_else(|_| source()?.prepare(&question, options))
         };
         let prepared =
             scene.prepared.get_or_init(|| prepare().map_err(|error| self.explain(error)));

@@ -1,5 +1,5 @@
 use serde_json::{Value, json};
-use slantwise_explore::query::io::{Expression, Queries};
+use slantwise_explore::query::io::{Expression, Queries, ReadOptions};
 use slantwise_explore::query::{Data, Frame};
 use slantwise_explore::{Explorer, Settings};
 
@@ -107,6 +107,18 @@ fn zones_records_and_a_filter_go_together() {
         records.unwrap(),
         format!("row,name,x,y,w\n102,'=p2,2,1,{}\n103,'=p3,3,1,\n", BIG + 2)
     );
+}
+
+#[test]
+fn a_record_that_is_skipped_for_its_value_does_not_count() {
+    let (served, mut options) = (Served::new(Settings::default()), ReadOptions::default());
+    let path = served.path.with_file_name("bad.csv");
+    std::fs::write(&path, "x,y,w\n1,1,5\n2,2,many\n3,3,7\n").unwrap();
+    options.skip_invalid = true;
+    let explorer = Explorer::open(path, options, Settings::default()).unwrap();
+    let served = Served { explorer, ..served };
+    assert_eq!(served.ask("index", json!({})), 2);
+    assert_eq!(served.ask("measure", json!({"range": "x > 1"}))["values"][1], "7");
 }
 
 #[test]
