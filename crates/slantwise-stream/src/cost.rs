@@ -13,9 +13,9 @@ use slantwise_geometry::probe::{Children, FAN_OUT, bits};
 use crate::edges::planar;
 use crate::grid::Bounds;
 use crate::groups::Groups;
-use crate::node::{Cell, Record};
+use crate::node::{Leaf, Link, Record};
 use crate::refine::room;
-use crate::shapes::{Question, Shapes, Task};
+use crate::shapes::{CACHE, Question, Shapes, Task};
 use crate::tree::{Place, Tree};
 
 /// The points that are looked at, and those of them that go down the tree.
@@ -28,11 +28,18 @@ const FEW: usize = 12;
 /// The points that are taken to be coming when nobody has said.
 const UNKNOWN: u64 = 1 << 20;
 
-/// The prices of a step down, of reaching a cell's records, and of testing one, with its share of
-/// the splits that led to it.
+/// The prices of a step down for each axis, and of reaching a cell's records.
 const STEP: f64 = 4.0;
-const LEAF: f64 = 25.0;
-const RECORD: f64 = 8.0;
+const LEAF: f64 = 45.0;
+
+/// The price of testing a record, with its share of the splits that led to it.
+fn record_price<const D: usize>(tree: &Tree<D>) -> f64 {
+    match D {
+        4.. => 4.0 + D as f64,
+        _ if size_of_val(&*tree.bounds) > CACHE => 32.0,
+        _ => 18.0,
+    }
+}
 
 /// The price of giving a group's total to one member.
 const MEMBER: f64 = 3.0;
@@ -51,7 +58,7 @@ pub(crate) fn estimate<const D: usize>(
     points: &[[f64; D]],
 ) -> f64 {
     if tree.only_scans {
-        return 0.5 + 0.4 * (D * shapes.count()) as f64;
+        return 0.5 + 0.7 * (D * shapes.count()) as f64;
     }
     // Steps by the golden ratio spread evenly, and fall in with no period of the file.
     let pick = |at: usize| match points.len() {
@@ -63,17 +70,21 @@ pub(crate) fn estimate<const D: usize>(
     let probes = sample.iter().step_by(sample.len().div_ceil(PROBES).max(1));
     let (count, mut total, mut open) = (probes.len().max(1) as f64, 0.0, Vec::new());
     for &point in probes {
-        let mut place = Place::TOP;
-        while let Some(node) = tree.cell(place).child() {
-            place = Place { node, cell: tree.node(node).grid.cell(&point) as u32 };
-            total += STEP * D as f64 / 2.0;
+        let (mut place, mut link) = (Place::TOP, tree.cell(Place::TOP).link());
+        while link.kind() == Link::CHILD {
+            place.node = link.value();
+            place.cell = tree.node(place.node).grid.cell(&point);
+            link = tree.cell(place).link();
+            total += STEP * D as f64;
         }
-        match tree.records(place).len() {
-            0 => {}
-            records if records <= FEW || tree.cell(place).is_final() => {
-                total += LEAF + RECORD * records as f64;
+        if link.kind() != Link::SETTLED {
+            place.start = link.value();
+            let leaf = tree.leaf(place);
+            if leaf.records.len() <= FEW || tree.node(place.node).visits(&leaf).is_final() {
+                total += LEAF + record_price(tree) * leaf.records.len() as f64;
+            } else {
+                open.push(Probe { place, point, distances: [0.0; 2] });
             }
-            _ => open.push(Probe { place, point, distances: [0.0; 2] }),
         }
     }
     if !open.is_empty() {
@@ -109,7 +120,7 @@ fn after_splits<const D: usize>(
             let corner = |sign: f64| from_fn(|i| probe.point[i] + sign * reach(i));
             Bounds::EVERYTHING.meet(&Bounds { lower: corner(-1.0), upper: corner(1.0) })
         };
-        let (records, set) = (tree.records(probes[0].place), tree.cell(probes[0].place).set);
+        let Leaf { set, records, .. } = tree.leaf(probes[0].place);
         let met = meetings(tree, shapes, records, &probes.iter().map(cell).collect::<Vec<_>>());
         crossing += met.0;
         covering += met.1 + probes.len() as f64 * f64::from(tree.groups.size(set));
@@ -119,7 +130,7 @@ fn after_splits<const D: usize>(
     let (mut crossing, covering, now) = (crossing / count, covering / count, now / count);
 
     // With too little memory the cells stay larger. A boundary meets `cells^(1 - 1/d)` of them.
-    let bytes = cells * (size_of::<Cell>() as f64 + 2.0 * size_of::<Record>() as f64 * crossing);
+    let bytes = cells * size_of::<Record>() as f64 * (1.0 + 2.0 * crossing);
     let excess = (bytes / room(tree, crossing as usize).max(1) as f64).max(1.0);
     crossing = (crossing * excess.powf((dimension - 1.0).max(1.0).recip())).min(now);
     if excess > 1e3 {
@@ -127,13 +138,13 @@ fn after_splits<const D: usize>(
     }
 
     let groups = (cells * crossing.min(1.0)).min(Groups::limit(tree.groups.empty) as f64);
-    let steps = STEP * D as f64 / 2.0 * (cells.log2() / 6.0).max(1.0);
+    let steps = STEP * D.min(3) as f64 * (cells.log2() / 6.0).max(1.0);
     let splits = 30.0 * now / coming;
     count
         * (steps
             + splits
             + LEAF * crossing.min(1.0)
-            + RECORD * crossing
+            + record_price(tree) * crossing
             + MEMBER * groups * covering / coming)
 }
 
@@ -180,7 +191,7 @@ fn meetings<const D: usize>(
 ) -> (f64, f64) {
     let mut tile = [Children::default()];
     cells.iter().enumerate().for_each(|(lane, cell)| tile[0].set(lane, &cell.enclosure()));
-    let wanted = (32 * cells.len()).max(records.len() / 64);
+    let wanted = (32 * cells.len()).max(records.len() / 32);
     let sample = records.iter().step_by(records.len().div_ceil(wanted) | 1);
     let weight = records.len() as f64 / sample.len() as f64;
     let (mut crossing, mut covering) = (0, 0);

@@ -20,13 +20,14 @@ use slantwise_geometry::probe::bits;
 use slantwise_geometry::{Boundary, Polygon, Range};
 
 use crate::grid::Bounds;
-use crate::hits::Sink;
+
 use crate::node::Record;
 
 /// The edges in a window.
-pub(crate) const WIDTH: usize = 8;
+pub(crate) const WIDTH: usize = 7;
 
 /// Consecutive vertices of a ring. Edge `i` runs from vertex `i` to the next.
+#[repr(align(128))]
 pub(crate) struct Window {
     pub(crate) x: [f64; WIDTH + 1],
     pub(crate) y: [f64; WIDTH + 1],
@@ -43,10 +44,8 @@ impl Window {
     #[inline(always)]
     fn crossings<S: Simd>(&self, simd: S, record: &Record, [x, y]: [f64; 2]) -> (u8, u8) {
         let (x, y) = (f64x8::splat(simd, x), f64x8::splat(simd, y));
-        let ax = f64x8::from_slice(simd, &self.x[..WIDTH]);
-        let ay = f64x8::from_slice(simd, &self.y[..WIDTH]);
-        let bx = f64x8::from_slice(simd, &self.x[1..]);
-        let by = f64x8::from_slice(simd, &self.y[1..]);
+        let (ax, ay) = (f64x8::from_slice(simd, &self.x), f64x8::from_slice(simd, &self.y));
+        let (bx, by) = (ax.slide::<1>(ax), ay.slide::<1>(ay));
         let (first, second) = ((bx - ax) * (y - ay), (by - ay) * (x - ax));
         // Each product carries three roundings, and the difference keeps its sign. On overflow the
         // bound is infinite or NaN, and nothing compares above it.
@@ -90,7 +89,7 @@ pub(crate) fn add(polygon: &Polygon, range: u32, windows: &mut Vec<Window>, to: 
                 let count = WIDTH.min(ring.len() - 1 - start);
                 let column =
                     |axis: usize| std::array::from_fn(|i| ring[start + i.min(count)][axis]);
-                let (window, edges) = (windows.len() as u32, u8::MAX >> (WIDTH - count));
+                let (window, edges) = (windows.len() as u32, (1 << count) - 1);
                 to.push(Record { range, window, edges, steps: [0; 2], flags });
                 windows.push(Window { x: column(0), y: column(1) });
             }
@@ -101,49 +100,41 @@ pub(crate) fn add(polygon: &Polygon, range: u32, windows: &mut Vec<Window>, to: 
     }
 }
 
-/// Tests one point against the edges among a cell's records. `found` is scratch space.
-#[inline(always)]
-pub(crate) fn test<S: Simd>(
-    simd: S,
-    (windows, records): (&[Window], &[Record]),
-    (position, point): (u32, [f64; 2]),
-    found: &mut Vec<u32>,
-    sink: &mut Sink<'_>,
-) {
-    if found.len() <= records.len() {
-        found.resize(records.len() + 1, 0);
-    }
-    let (first, wants_lowest) = (sink.first[position as usize], sink.wants_lowest());
-    // Most cells have so few records that a branch on the outcome costs more than it saves.
-    let stops_early = wants_lowest && records.len() > 8;
-    let (mut count, mut odd, mut touched) = (0, 0, false);
-    for record in records {
-        if stops_early && (count > 0 || record.range >= first) {
-            break;
-        } else if record.edges == 0 {
-            continue;
+/// What a part's records so far add up to, for one point.
+#[derive(Default)]
+pub(crate) struct Tally {
+    odd: u8,
+    touched: bool,
+}
+
+impl Tally {
+    /// Goes on through up to 64 records, and marks the last one of each part that holds the point.
+    #[inline(always)]
+    pub(crate) fn parts_holding<S: Simd>(
+        &mut self,
+        simd: S,
+        windows: &[Window],
+        records: &[Record],
+        point: [f64; 2],
+    ) -> u64 {
+        let mut found = 0;
+        for (at, record) in records.iter().enumerate().filter(|(_, record)| record.edges != 0) {
+            let window = &windows[record.window as usize];
+            let (mut crossings, unsure) = window.crossings(simd, record, point);
+            if unsure != 0 {
+                let on_edge;
+                (crossings, on_edge) = window.exact_crossings(record, point);
+                self.touched |= on_edge;
+            }
+            self.odd ^= crossings ^ record.flags & Record::ODD;
+            let is_odd = self.odd.count_ones() % 2 == 1;
+            let inside = if self.touched { record.is(Record::CLOSED) } else { is_odd };
+            let is_last = record.is(Record::LAST);
+            found |= u64::from(is_last & inside) << at;
+            self.odd &= u8::from(is_last).wrapping_sub(1);
+            self.touched &= !is_last;
         }
-        let window = &windows[record.window as usize];
-        let (mut crossings, unsure) = window.crossings(simd, record, point);
-        if unsure != 0 {
-            let on_edge;
-            (crossings, on_edge) = window.exact_crossings(record, point);
-            touched |= on_edge;
-        }
-        odd ^= crossings ^ record.flags & Record::ODD;
-        let inside = if touched { record.is(Record::CLOSED) } else { odd.count_ones() % 2 == 1 };
-        let is_last = record.is(Record::LAST);
-        found[count] = record.range;
-        count += usize::from(is_last & inside);
-        odd = std::hint::select_unpredictable(is_last, 0, odd);
-        touched &= !is_last;
-    }
-    if wants_lowest || (count <= 1 && first == sink.empty) {
-        found[count] = sink.empty;
-        sink.first[position as usize] = first.min(found[0]);
-    } else {
-        // Several parts of one polygon may hold the point.
-        found[..count].chunk_by(u32::eq).for_each(|same| sink.hit(position, same[0]));
+        found
     }
 }
 

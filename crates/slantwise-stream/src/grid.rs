@@ -95,14 +95,20 @@ impl<const D: usize> Grid<D> {
     /// The slice of a coordinate, or the nearest one.
     #[inline(always)]
     pub(crate) fn slice(&self, axis: usize, value: f64) -> usize {
-        let place = (value - self.frame.lower[axis]) * self.scale[axis];
-        usize::from((place as u8).min(self.counts[axis] - 1))
+        let place = (value - self.frame.lower[axis]) * self.scale[axis] - 0.5;
+        let last = f64::from(self.counts[axis]) - 1.0;
+        let place = if place > 0.0 { place } else { 0.0 };
+        let place = if place < last { place } else { last };
+        // This rounds to a whole number in the lowest bits. Unlike a cast, it is vectorised.
+        usize::from((place + 1.0 / f64::EPSILON).to_bits() as u8)
     }
 
     #[inline(always)]
-    pub(crate) fn cell(&self, point: &[f64; D]) -> usize {
-        let cell = (0..D).rev().fold(0, |cell, i| cell * self.count(i) + self.slice(i, point[i]));
-        std::hint::select_unpredictable(self.frame.holds(point), cell, self.cells())
+    pub(crate) fn cell(&self, point: &[f64; D]) -> u32 {
+        let index =
+            |cell: u32, i| cell * u32::from(self.counts[i]) + self.slice(i, point[i]) as u32;
+        let cell = (0..D).rev().fold(0, index);
+        std::hint::select_unpredictable(self.frame.holds(point), cell, self.cells.into())
     }
 
     /// The least float of the frame that is in this slice or a later one. If there is none, the

@@ -36,6 +36,10 @@ impl Groups {
         self.groups.get(set.checked_sub(self.empty + 1)?)
     }
 
+    pub(crate) fn has_any(&self) -> bool {
+        !self.groups.is_empty()
+    }
+
     /// The lowest member, or the number of ranges if there is none.
     #[inline(always)]
     pub(crate) fn lowest(&self, set: u32) -> u32 {
@@ -63,12 +67,16 @@ impl Groups {
     }
 
     /// The union of a set and some other ranges, in rising order. `None` if there is no room.
+    #[inline]
     pub(crate) fn join(&self, parent: u32, added: &[u32], budget: &Budget) -> Option<u32> {
         match *added {
-            [] => return Some(parent),
-            [only] if parent == self.empty => return Some(only),
-            _ => {}
+            [] => Some(parent),
+            [only] if parent == self.empty => Some(only),
+            _ => self.intern(parent, added, budget),
         }
+    }
+
+    fn intern(&self, parent: u32, added: &[u32], budget: &Budget) -> Option<u32> {
         let mix = |hash: u64, &range: &u32| {
             (hash.rotate_left(29) ^ u64::from(range)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };

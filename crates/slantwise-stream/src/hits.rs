@@ -1,5 +1,7 @@
 //! The ranges found for a batch of points.
 
+use crate::groups::Groups;
+
 /// The sets of ranges that hold each point of a batch, as [`locate`](crate::RangeIndex::locate)
 /// leaves them. Keep one for many batches, to reuse its memory.
 ///
@@ -45,6 +47,23 @@ impl Sink<'_> {
     #[inline(always)]
     pub(crate) fn wants_lowest(&self) -> bool {
         self.more.is_none()
+    }
+
+    /// What a point in a leaf with this set begins with.
+    #[inline(always)]
+    pub(crate) fn opening(&self, set: u32, groups: &Groups) -> u32 {
+        if self.wants_lowest() { groups.lowest(set) } else { set }
+    }
+
+    /// Notes that a range holds some points that have their first set.
+    #[inline(always)]
+    pub(crate) fn add_more(&mut self, mut found: u64, point: impl Fn(usize) -> u32, range: u32) {
+        let Some(more) = &mut self.more else { return };
+        more.extend((0..found.count_ones()).map(|_| {
+            let at = found.trailing_zeros() as usize;
+            found &= found - 1;
+            (point(at), range)
+        }));
     }
 
     /// Notes that a range holds a point.

@@ -27,7 +27,7 @@ impl<const D: usize, R: Range<D> + Send + Sync> RangeIndex<D, R> {
     /// Indexes ranges, in time linear in their size. A range is known by its position among them.
     ///
     /// # Errors
-    /// `D` is not 1 to 8, or there are more than 2^28 ranges, or runs of eight polygon edges.
+    /// `D` is not 1 to 8, or there are more than 2^28 ranges, or runs of seven polygon edges.
     pub fn new(ranges: Vec<R>) -> Result<Self, Error> {
         Self::with_options(ranges, Options::default())
     }

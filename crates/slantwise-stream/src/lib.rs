@@ -8,6 +8,7 @@ mod grid;
 mod groups;
 mod hits;
 mod index;
+mod leaves;
 mod memory;
 mod node;
 mod options;

@@ -3,6 +3,8 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use slantwise_geometry::probe::prefetch;
+
 /// The bytes that refinement has taken, and may take.
 pub(crate) struct Budget {
     used: AtomicUsize,
@@ -31,7 +33,10 @@ impl Budget {
 
 const PAGE: usize = 256;
 
-type Page<T> = Box<[OnceLock<T>]>;
+#[repr(align(64))]
+struct Slot<T>(OnceLock<T>);
+
+type Page<T> = Box<[Slot<T>]>;
 
 /// A list that only grows, and is read without a lock.
 pub(crate) struct Shelf<T> {
@@ -46,17 +51,31 @@ impl<T> Shelf<T> {
         Self { pages, length: AtomicUsize::new(0), capacity }
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.length.load(Relaxed) == 0
+    }
+
     /// The value's position, or `None` if the shelf is full.
     pub(crate) fn push(&self, value: T) -> Option<u32> {
         let next = |length| (length < self.capacity).then_some(length + 1);
         let at = self.length.fetch_update(Relaxed, Relaxed, next).ok()?;
-        let page =
-            self.pages[at / PAGE].get_or_init(|| (0..PAGE).map(|_| OnceLock::new()).collect());
-        page[at % PAGE].set(value).ok().map(|()| at as u32)
+        let page = self.pages[at / PAGE]
+            .get_or_init(|| (0..PAGE).map(|_| Slot(OnceLock::new())).collect());
+        page[at % PAGE].0.set(value).ok().map(|()| at as u32)
+    }
+
+    #[inline(always)]
+    fn slot(&self, at: u32) -> Option<&OnceLock<T>> {
+        Some(&self.pages.get(at as usize / PAGE)?.get()?[at as usize % PAGE].0)
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, at: u32) -> Option<&T> {
-        self.pages.get(at as usize / PAGE)?.get()?[at as usize % PAGE].get()
+        self.slot(at)?.get()
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, at: u32) {
+        self.slot(at).into_iter().for_each(prefetch);
     }
 }

@@ -32,7 +32,7 @@ impl Default for Options {
             memory_limit: 48 << 20,
             instructions: InstructionSet::best(),
             expected_points: None,
-            visits_to_split: 48,
+            visits_to_split: 64,
         }
     }
 }

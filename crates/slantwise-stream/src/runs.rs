@@ -1,18 +1,21 @@
 //! The points of a batch that wait in one cell: they have it split, or are scanned together.
 
-use slantwise_geometry::probe::{bits, low_bits};
+use slantwise_geometry::probe::{bits, low_bits, prefetch};
 
-use crate::node::Record;
+use crate::node::{Leaf, Record};
 use crate::refine::Request;
 use crate::shapes::Task;
 use crate::tree::Place;
-use crate::walk::{Visit, Walk};
+use crate::walk::{Entrant, Visit, Walk};
 
 /// The most points that are scanned against one range before the next.
 const SCAN: usize = 512;
 
 /// Fewer points than this are tested one by one.
-const VECTOR: usize = 6;
+const VECTOR: usize = 8;
+
+/// Above three dimensions a grid settles few large ranges, and is not worth shorter runs than this.
+const RUN: usize = 32;
 
 /// The points of each place, in the order given: their positions, and where each place's end.
 fn group(visits: &[Visit]) -> (Vec<u32>, Vec<(Place, usize)>) {
@@ -44,88 +47,97 @@ fn group(visits: &[Visit]) -> (Vec<u32>, Vec<(Place, usize)>) {
 
 impl<'a, const D: usize> Walk<'a, D> {
     /// Answers the waiting points, but for those whose cell is split. They are returned.
-    pub(crate) fn serve_waiting(&mut self) -> Vec<Visit> {
+    pub(crate) fn serve_waiting(&mut self) -> Vec<Entrant> {
         let (points, runs) = group(&self.waiting);
         self.waiting.clear();
         let (mut deeper, mut gathered, mut start) = (Vec::new(), Vec::new(), 0);
-        for (place, end) in runs {
+        for (at, &(place, end)) in runs.iter().enumerate() {
+            if let Some((ahead, _)) = runs.get(at + 8) {
+                prefetch(&self.tree.node(ahead.node).records[ahead.start as usize]);
+                prefetch(self.tree.cell(*ahead));
+            }
             let run = &points[std::mem::replace(&mut start, end)..end];
             match self.split_if_due(place, run) {
-                Some(child) => deeper.extend(run.iter().map(|&at| Visit::entering(at, child))),
-                None => self.answer(run, self.tree.records(place), &mut gathered),
+                Some(node) => deeper.extend(run.iter().map(|&point| Entrant { point, node })),
+                None => self.answer(run, place, &mut gathered),
+            }
+            if self.tests.len() >= 64 {
+                self.test_each();
             }
         }
+        self.test_each();
         deeper
     }
 
     fn split_if_due(&mut self, place: Place, run: &[u32]) -> Option<u32> {
         let tree = self.tree;
-        let (node, cell, records) = (tree.node(place.node), tree.cell(place), tree.records(place));
-        if let Some(child) = cell.child() {
+        let (node, leaf) = (tree.node(place.node), tree.leaf(place));
+        if let Some(child) = tree.cell(place).child() {
             return Some(child);
         }
         // A long run costs less than as many single visits, since the kernels take it together.
-        let (count, tests) = (run.len(), records.len());
-        let scanned = if records[0].edges == 0 { count.min(4 + count / 5) } else { count };
-        let mut visits = cell.visit(((3 * count + tests * scanned) / (3 + tests)) as u32)? as f32;
+        let (count, tests) = (run.len(), leaf.records.len());
+        let scanned = if leaf.has_edges { count } else { count.min(VECTOR + count / 4) };
+        let visits = (3 * count + tests * scanned) / (3 + tests);
+        let mut visits = node.visits(&leaf).add(visits as u32)? as f32;
         if self.forecast.is_due(tree, node, visits) && self.sink.wants_lowest() && tests > 32 {
-            visits *= self.share_tested(run, records);
+            visits *= self.share_tested(run, place);
         }
-        if !self.forecast.is_due(tree, node, visits) {
+        let keeps_runs = D > 3 && tree.options.visits_to_split > 0;
+        let cells = if keeps_runs { count / RUN } else { usize::MAX };
+        if !self.forecast.is_due(tree, node, visits) || (cells < 16 && node.history.failures > 0) {
             return None;
         }
         let witnesses = run.iter().step_by(count.div_ceil(64));
         let witnesses: Vec<_> = witnesses.map(|&point| self.points[point as usize]).collect();
-        let request = Request { place, visits, witnesses: &witnesses, forecast: self.forecast };
+        let request =
+            Request { place, visits, cells, witnesses: &witnesses, forecast: self.forecast };
         self.splitter.split(tree, self.shapes, &request)
     }
 
     /// The share of the records that come before a point's lowest range, judged by a few points.
-    fn share_tested(&mut self, run: &[u32], records: &'a [Record]) -> f32 {
+    fn share_tested(&mut self, run: &[u32], place: Place) -> f32 {
         let few: Vec<u32> = run.iter().copied().step_by(run.len().div_ceil(4)).collect();
-        self.answer(&few, records, &mut Vec::new());
+        self.answer(&few, place, &mut Vec::new());
+        self.test_each();
+        let records = self.tree.leaf(place).records;
         let tested = few.iter().map(|&point| {
             1 + records.partition_point(|record| record.range < self.sink.first[point as usize])
         });
         tested.sum::<usize>() as f32 / (few.len() * records.len()) as f32
     }
 
-    fn answer(&mut self, run: &[u32], records: &'a [Record], gathered: &mut Vec<[f64; D]>) {
-        if !self.tree.windows.is_empty() {
-            self.test_run(run, records);
+    /// Scans a run, or adds it to `tests`.
+    fn answer(&mut self, run: &[u32], place: Place, gathered: &mut Vec<[f64; D]>) {
+        let records = &self.tree.node(place.node).records[place.start as usize..];
+        let leaf = Leaf::at(records);
+        if run.len() < VECTOR || leaf.has_edges {
+            return self.tests.extend(run.iter().map(|&point| (point, records)));
         }
-        if run.len() < VECTOR {
-            return run.iter().for_each(|&point| self.test_point(point, records));
-        }
+        let opening = self.sink.opening(leaf.set, &self.tree.groups);
         for run in run.chunks(SCAN) {
+            run.iter().for_each(|&point| self.sink.first[point as usize] = opening);
             gathered.clear();
             gathered.extend(run.iter().map(|&point| self.points[point as usize]));
             if self.sink.wants_lowest() {
-                self.scan_for_lowest(run.to_vec(), gathered, records);
+                self.scan_for_lowest(run.to_vec(), gathered, leaf.records);
                 continue;
             }
-            for record in records.iter().filter(|record| record.edges == 0) {
-                for (run, found) in run.chunks(64).zip(self.scan(record, gathered)) {
-                    bits(found).for_each(|at| self.sink.hit(run[at], record.range));
+            let mut taken = [if opening == self.sink.empty { 0 } else { u64::MAX }; SCAN / 64];
+            for record in leaf.records {
+                let found = self.scan(record, gathered);
+                for ((run, found), taken) in run.chunks(64).zip(found).zip(&mut taken) {
+                    bits(found & !*taken).for_each(|at| self.sink.hit(run[at], record.range));
+                    self.sink.add_more(found & *taken, |at| run[at], record.range);
+                    *taken |= found;
                 }
-            }
-        }
-    }
-
-    fn test_point(&mut self, point: u32, records: &[Record]) {
-        let at = &self.points[point as usize];
-        for record in records.iter().filter(|record| record.edges == 0) {
-            if self.sink.wants_lowest() && self.sink.first[point as usize] <= record.range {
-                break;
-            } else if record.is(Record::COVERS) || self.shapes.contains(record.range, at) {
-                self.sink.hit(point, record.range);
             }
         }
     }
 
     /// Drops points as they find their range.
     fn scan_for_lowest(&mut self, mut run: Vec<u32>, at: &mut Vec<[f64; D]>, records: &[Record]) {
-        for (tested, record) in records.iter().filter(|record| record.edges == 0).enumerate() {
+        for (tested, record) in records.iter().enumerate() {
             if tested % 16 == 0 || tested.is_power_of_two() {
                 let is_open = |point: &u32| record.range < self.sink.first[*point as usize];
                 let mut open = run.iter().map(is_open);
@@ -154,12 +166,13 @@ impl<'a, const D: usize> Walk<'a, D> {
     }
 
     /// Scans up to [`SCAN`] consecutive finite points against every range.
+    #[inline(always)]
     pub(crate) fn scan_block(&mut self, start: u32, points: &[[f64; D]]) {
         let mut taken = [0; SCAN / 64];
-        for record in self.tree.records(Place::TOP) {
+        for record in self.tree.leaf(Place::TOP).records {
             let found = self.scan(record, points);
-            let firsts = self.sink.first[start as usize..][..points.len()].chunks_mut(64);
-            for (word, firsts) in firsts.enumerate() {
+            for (word, some) in points.chunks(64).enumerate() {
+                let firsts = &mut self.sink.first[start as usize + 64 * word..][..some.len()];
                 let fresh = found[word] & !taken[word];
                 for (half, firsts) in firsts.chunks_mut(32).enumerate() {
                     let fresh = (fresh >> (32 * half)) as u32;
@@ -167,10 +180,8 @@ impl<'a, const D: usize> Walk<'a, D> {
                         *first = if fresh & bit != 0 { record.range } else { *first };
                     }
                 }
-                if let Some(more) = &mut self.sink.more {
-                    let pair = |at: usize| (start + (64 * word + at) as u32, record.range);
-                    more.extend(bits(found[word] & taken[word]).map(pair));
-                }
+                let point = |at: usize| start + (64 * word + at) as u32;
+                self.sink.add_more(found[word] & taken[word], point, record.range);
                 taken[word] |= fresh;
             }
         }

@@ -1,11 +1,15 @@
 //! The ranges behind `dyn`, so that only their own kernels are compiled for each type of range.
 
 use slantwise_geometry::probe::{
-    Children, InstructionSet, Kernel, Probe, Search, Simd, Verdict, low_bits,
+    Children, InstructionSet, Kernel, Probe, Search, Simd, Verdict, bits, low_bits, prefetch,
 };
 use slantwise_geometry::{Polygon, Range};
 
 use crate::grid::Bounds;
+use crate::node::Record;
+
+/// The bytes that are taken to stay in the cache.
+pub(crate) const CACHE: usize = 1 << 19;
 
 /// What a range's probe is asked to do.
 pub(crate) enum Task<'a, const D: usize> {
@@ -22,6 +26,7 @@ pub(crate) struct Question {
 }
 
 impl Question {
+    #[inline]
     pub(crate) fn new(tile: usize, lanes: u16) -> Self {
         Self { tile, lanes, verdict: Verdict::default() }
     }
@@ -37,7 +42,8 @@ pub(crate) trait Shapes<const D: usize>: Sync {
     /// Whether the range is one linear or quadratic form, and so scanned in about a nanosecond.
     fn is_simple(&self, range: u32) -> bool;
 
-    fn contains(&self, range: u32, point: &[f64; D]) -> bool;
+    /// Which of the `wanted` records have a range that holds a point.
+    fn holding(&self, records: &[Record], wanted: u64, point: &[f64; D]) -> u64;
 
     fn run(&self, range: u32, instructions: InstructionSet, task: Task<'_, D>);
 }
@@ -62,8 +68,12 @@ impl<const D: usize, R: Range<D> + Sync> Shapes<D> for Vec<R> {
         self[range as usize].drive(IsSimple)
     }
 
-    fn contains(&self, range: u32, point: &[f64; D]) -> bool {
-        self[range as usize].contains(point)
+    fn holding(&self, records: &[Record], wanted: u64, point: &[f64; D]) -> u64 {
+        let range = |at: usize| &self[records[at].range as usize];
+        if size_of_val(&self[..]) > CACHE && size_of::<R>() <= 512 {
+            bits(wanted).for_each(|at| prefetch(range(at)));
+        }
+        bits(wanted).fold(0, |found, at| found | u64::from(range(at).contains(point)) << at)
     }
 
     fn run(&self, range: u32, instructions: InstructionSet, task: Task<'_, D>) {

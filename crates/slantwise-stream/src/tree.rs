@@ -9,31 +9,33 @@ use crate::edges::{self, WIDTH, Window};
 use crate::grid::{Bounds, Grid};
 use crate::groups::Groups;
 use crate::memory::{Budget, Shelf};
-use crate::node::{Cell, History, Node, Record};
+use crate::node::{Cell, History, Leaf, Link, Node, Record, Visits};
 use crate::shapes::Shapes;
 use crate::{Error, Options};
 
 /// The most ranges, and the most windows of edges. Sets and records are numbered in 32 bits.
 const LIMIT: usize = 1 << 28;
 
-/// Up to this many simple ranges are scanned faster than a point is looked up.
-const FEW: usize = 4;
+/// Up to this many simple ranges are scanned faster than a point is looked up, by dimension.
+const FEW: [usize; MAX_DIMENSION + 1] = [0, 4, 4, 12, 32, 48, 48, 48, 48];
 
 /// The bytes that each record of the root adds to the memory limit.
 const ALLOWANCE: usize = 8 * size_of::<Record>();
 
 const MAX_NODES: usize = 1 << 22;
 
-/// One cell of one node.
+/// One leaf of one node.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Place {
     pub(crate) node: u32,
     pub(crate) cell: u32,
+    /// Where the leaf starts among the node's records. The cell forgets that when it is split.
+    pub(crate) start: u32,
 }
 
 impl Place {
     /// All of space: the outside of the root, whose frame is empty.
-    pub(crate) const TOP: Self = Self { node: 0, cell: 1 };
+    pub(crate) const TOP: Self = Self { node: 0, cell: 1, start: 0 };
 }
 
 pub(crate) struct Tree<const D: usize> {
@@ -41,6 +43,8 @@ pub(crate) struct Tree<const D: usize> {
     pub(crate) windows: Vec<Window>,
     /// A box around each range.
     pub(crate) bounds: Vec<Bounds<D>>,
+    /// Whether any range but a polygon has bounds.
+    pub(crate) has_bounds: bool,
     pub(crate) groups: Groups,
     pub(crate) nodes: Shelf<Node<D>>,
     pub(crate) budget: Budget,
@@ -65,9 +69,11 @@ impl<const D: usize> Tree<D> {
         let rings = polygons.flat_map(|polygon| polygon.parts().flatten());
         let needed = rings.map(|ring| (ring.len() - 1).div_ceil(WIDTH)).sum();
         if needed > LIMIT {
-            return Err(Error::Limit { what: "runs of eight edges", limit: LIMIT });
+            return Err(Error::Limit { what: "runs of seven edges", limit: LIMIT });
         }
-        let (mut windows, mut records) = (Vec::with_capacity(needed), Vec::with_capacity(needed));
+        let (mut windows, mut records) =
+            (Vec::with_capacity(needed), Vec::with_capacity(needed + 1));
+        records.push(Record::default());
         for range in 0..count {
             match shapes.polygon(range) {
                 Some(polygon) => edges::add(polygon, range, &mut windows, &mut records),
@@ -80,28 +86,36 @@ impl<const D: usize> Tree<D> {
             None => shapes.bounds(range),
         };
         let limit = options.memory_limit.saturating_add(records.len().saturating_mul(ALLOWANCE));
+        let bounds: Vec<_> = (0..count).map(bounds).collect();
+        let is_bounded = |record: &Record| {
+            record.edges == 0 && bounds[record.range as usize] != Bounds::EVERYTHING
+        };
         let tree = Self {
             options,
             windows,
-            bounds: (0..count).map(bounds).collect(),
+            has_bounds: records[1..].iter().any(is_bounded),
+            bounds,
             groups: Groups::new(count),
-            nodes: Shelf::new((limit / Node::<D>::bytes(1, 0)).min(MAX_NODES) + 1),
+            nodes: Shelf::new((limit / Node::<D>::bytes(1, 0, 0)).min(MAX_NODES) + 1),
             budget: Budget::new(limit),
             cells: AtomicUsize::new(1),
             seen: AtomicU64::new(0),
-            only_scans: shapes.count() <= FEW && (0..count).all(|range| shapes.is_simple(range)),
+            only_scans: shapes.count() <= FEW[D] && (0..count).all(|range| shapes.is_simple(range)),
             locks: std::array::from_fn(|_| Mutex::new(())),
         };
-        let top = Cell::new(count, 0, &records);
+        records[0] = Leaf::header(count, 0, &records[1..]);
+        let (visits, settled) = (Visits::default(), Link::new(Link::SETTLED, count));
+        let top = if records.len() > 1 { Link::new(Link::LARGE, 0) } else { settled };
         if tree.only_scans {
-            top.make_final();
+            visits.make_final();
         }
         tree.nodes.push(Node {
             grid: Grid::new(Bounds::NOTHING, [1; D]),
-            cells: Box::new([Cell::new(count, 0, &[]), top]),
+            cells: Box::new([settled, top].map(Cell::new)),
             records: records.into(),
+            visits: Box::new([visits]),
             outside: Some(Box::new(Bounds::EVERYTHING)),
-            born: 0,
+            born: 0.0,
             history: History::default(),
         });
         Ok(tree)
@@ -118,13 +132,13 @@ impl<const D: usize> Tree<D> {
     }
 
     #[inline(always)]
-    pub(crate) fn records(&self, place: Place) -> &[Record] {
-        self.node(place.node).records(place.cell as usize)
+    pub(crate) fn leaf(&self, place: Place) -> Leaf<'_> {
+        self.node(place.node).leaf(place.start)
     }
 
     pub(crate) fn bytes(&self) -> usize {
         let fixed = size_of_val(&*self.windows) + size_of_val(&*self.bounds);
-        size_of::<Self>() + fixed + size_of_val(self.records(Place::TOP)) + self.budget.used()
+        size_of::<Self>() + fixed + size_of_val(self.leaf(Place::TOP).records) + self.budget.used()
     }
 
     /// How many points are still to come, if the caller said and has not been proved wrong.

@@ -1,16 +1,16 @@
 //! A batch of points on its way down the tree.
 //!
-//! A block of points takes each step together, so that their cache misses overlap and no branch
-//! depends on where one of them falls.
+//! A block of points takes each step together, so that their cache misses overlap. What a step
+//! finds is kept in masks: a branch on it would be mispredicted, and a store at an address that
+//! depends on it holds up later loads where the processor may not speculate past stores.
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use slantwise_geometry::probe::{Kernel, Simd, prefetch};
+use slantwise_geometry::probe::{Kernel, Simd, bits, low_bits, prefetch};
 
-use crate::edges::{self, planar};
 use crate::grid::Bounds;
 use crate::hits::Sink;
-use crate::node::{Cell, Record};
+use crate::node::{Link, Record};
 use crate::refine::{Forecast, Splitter};
 use crate::shapes::Shapes;
 use crate::tree::{Place, Tree};
@@ -21,18 +21,21 @@ const BLOCK: usize = 512;
 /// The points that are sorted by cell together.
 pub(crate) const BATCH: usize = 1 << 16;
 
-/// A point, by its position, and how far it has come.
-#[derive(Clone, Copy, Default)]
+/// Of the points in small leaves, one in this many counts its visit, and theirs with it.
+const COUNTED: usize = 4;
+
+/// A point, by its position, in a leaf.
+#[derive(Clone, Copy)]
 pub(crate) struct Visit {
     pub(crate) point: u32,
     pub(crate) place: Place,
 }
 
-impl Visit {
-    /// A point that has yet to find its cell in a node.
-    pub(crate) fn entering(point: u32, node: u32) -> Self {
-        Self { point, place: Place { node, cell: 0 } }
-    }
+/// A point, by its position, that has yet to find its cell in a node.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Entrant {
+    pub(crate) point: u32,
+    pub(crate) node: u32,
 }
 
 pub(crate) struct Walk<'a, const D: usize> {
@@ -44,10 +47,10 @@ pub(crate) struct Walk<'a, const D: usize> {
     /// Points in cells that have ranges to scan, or are due to be split.
     pub(crate) waiting: Vec<Visit>,
     pub(crate) splitter: Splitter<D>,
-    pub(crate) found: Vec<u32>,
-    /// Points in cells of edges, and those cells' records.
+    /// The points of a block that have come to small leaves.
     arrived: Vec<Visit>,
-    tests: Vec<(u32, &'a [Record])>,
+    /// Points to test, each with records that begin with its leaf.
+    pub(crate) tests: Vec<(u32, &'a [Record])>,
 }
 
 impl<'a, const D: usize> Walk<'a, D> {
@@ -66,12 +69,15 @@ impl<'a, const D: usize> Walk<'a, D> {
             forecast: Forecast::default(),
             waiting: Vec::new(),
             splitter: Splitter::default(),
-            found: Vec::new(),
+
             arrived: Vec::new(),
             tests: Vec::new(),
         };
         for start in (0..points.len()).step_by(BATCH) {
             walk.batch(start..points.len().min(start + BATCH));
+        }
+        if walk.sink.wants_lowest() && tree.groups.has_any() {
+            walk.sink.first.iter_mut().for_each(|set| *set = tree.groups.lowest(*set));
         }
     }
 
@@ -82,123 +88,141 @@ impl<'a, const D: usize> Walk<'a, D> {
         let top = tree.cell(Place::TOP).child().unwrap_or(Place::TOP.node);
         let mut block = Vec::with_capacity(batch.len().min(BLOCK));
         for start in batch.clone().step_by(BLOCK) {
-            let points = &self.points[start..batch.end.min(start + BLOCK)];
-            let finite = points.as_flattened().iter().fold(true, |all, x| all & x.is_finite());
-            if finite && tree.only_scans {
-                self.scan_block(start as u32, points);
-                continue;
-            }
-            block.clear();
-            block.extend((start..start + points.len()).map(|at| Visit::entering(at as u32, top)));
-            if !finite {
-                block.retain(|visit| Bounds::EVERYTHING.holds(&self.points[visit.point as usize]));
-            }
-            tree.options.instructions.run(Descent(self, &mut block));
+            let range = start as u32..batch.end.min(start + BLOCK) as u32;
+            tree.options.instructions.run(Entry { walk: self, range, top, block: &mut block });
         }
         while !self.waiting.is_empty() {
             for block in self.serve_waiting().chunks_mut(BLOCK) {
-                tree.options.instructions.run(Descent(self, block));
+                self.finish(block, false);
             }
         }
     }
 
-    /// Takes points down to their leaves. Those in cells with records are left in `arrived`, whose
-    /// length in use is returned.
+    /// Takes up to [`BLOCK`] points to their cells, and answers those that need not wait. They are
+    /// `consecutive` if they follow one another in `points` and enter one node.
+    #[inline(never)]
+    fn finish(&mut self, block: &mut [Entrant], consecutive: bool) {
+        self.tree.options.instructions.run(Descent(self, block, consecutive));
+        self.count_visits();
+        self.test_each();
+    }
+
     #[inline(always)]
-    fn descend(&mut self, mut block: &mut [Visit]) -> usize {
-        let (tree, points, wants_lowest) = (self.tree, self.points, self.sink.wants_lowest());
-        if self.arrived.len() <= block.len() {
-            self.arrived.resize(block.len() + 1, Visit::default());
-        }
-        let (arrived, first) = (&mut self.arrived[..], &mut *self.sink.first);
-        let (mut cells, mut count) = ([tree.cell(Place::TOP); BLOCK], 0);
-        while !block.is_empty() {
-            for (visit, cell) in block.iter_mut().zip(&mut cells) {
-                let node = tree.node(visit.place.node);
-                let at = node.grid.cell(&points[visit.point as usize]);
-                (visit.place.cell, *cell) = (at as u32, &node.cells[at]);
-                prefetch(*cell);
+    fn descend(&mut self, mut block: &mut [Entrant], mut consecutive: bool) {
+        let (tree, points) = (self.tree, self.points);
+        let (mut nodes, mut cells) = ([tree.node(0); BLOCK], [0; BLOCK]);
+        let mut links = [Link::default(); BLOCK];
+        while let Some(&first) = block.first() {
+            if std::mem::take(&mut consecutive) {
+                let (node, start) = (tree.node(first.node), first.point as usize);
+                nodes[..block.len()].fill(node);
+                let grid = node.grid;
+                for (point, cell) in points[start..][..block.len()].iter().zip(&mut cells) {
+                    *cell = grid.cell(point);
+                }
+            } else {
+                for ((entrant, node), cell) in block.iter().zip(&mut nodes).zip(&mut cells) {
+                    *node = tree.node(entrant.node);
+                    *cell = node.grid.cell(&points[entrant.point as usize]);
+                    prefetch(&node.cells[*cell as usize]);
+                }
             }
+            for ((node, &cell), link) in nodes[..block.len()].iter().zip(&cells).zip(&mut links) {
+                *link = node.cells[cell as usize].link();
+            }
+
             let mut deeper = 0;
-            for at in 0..block.len().min(BLOCK) {
-                let (visit, link, set) = (block[at], cells[at].link(), cells[at].set);
-                first[visit.point as usize] =
-                    if wants_lowest { tree.groups.lowest(set) } else { set };
-                arrived[count] = visit;
-                count += usize::from((link != Cell::SETTLED) & (link < Cell::CHILD));
-                block[deeper] = Visit::entering(visit.point, link.wrapping_sub(Cell::CHILD));
-                deeper += usize::from(link >= Cell::CHILD);
+            for (word, links) in links[..block.len()].chunks(64).enumerate() {
+                let (mut odd, mut high) = (0_u64, 0_u64);
+                for (at, link) in links.iter().enumerate() {
+                    odd |= u64::from(link.kind() & 1) << at;
+                    high |= u64::from(link.kind() >> 1) << at;
+                }
+                let start = 64 * word;
+                for at in bits(!(odd | high) & low_bits(links.len())) {
+                    self.sink.first[block[start + at].point as usize] = links[at].value();
+                }
+                let visit = |at: usize| {
+                    let (Entrant { point, node }, cell) = (block[start + at], cells[start + at]);
+                    Visit { point, place: Place { node, cell, start: links[at].value() } }
+                };
+                self.waiting.extend(bits(high & !odd).map(visit));
+                for at in bits(odd & !high) {
+                    let records = &nodes[start + at].records[links[at].value() as usize..];
+                    prefetch(&records[0]);
+                    prefetch(&records[records.len().min(4) - 1]);
+                    self.tests.push((block[start + at].point, records));
+                    if self.tests.len() % COUNTED == 1 {
+                        self.arrived.push(visit(at));
+                    }
+                }
+                for at in bits(odd & high) {
+                    block[deeper] = Entrant { node: links[at].value(), ..block[start + at] };
+                    tree.nodes.prefetch(links[at].value());
+                    deeper += 1;
+                }
             }
             block = &mut block[..deeper];
         }
-        count
     }
 
-    /// Sorts the points that have arrived into `tests` and `waiting`.
-    #[inline(always)]
-    fn sort_out(&mut self, count: usize) {
+    /// A point whose leaf is due to be split waits for that, in place of its test.
+    fn count_visits(&mut self) {
         let tree = self.tree;
-        self.tests.clear();
-        for &visit in &self.arrived[..count] {
+        let visits = |visit: &Visit| {
             let node = tree.node(visit.place.node);
-            let cell = &node.cells[visit.place.cell as usize];
-            let is_due = |visits| self.forecast.is_due(tree, node, visits as f32);
-            if cell.link() != Cell::EDGES || cell.visit(0).is_some_and(is_due) {
+            (node, node.visits(&node.leaf(visit.place.start)))
+        };
+        self.arrived.iter().for_each(|visit| prefetch(visits(visit).1));
+        for (at, visit) in self.arrived.drain(..).enumerate().rev() {
+            let (node, visits) = visits(&visit);
+            let total = visits.add(COUNTED as u32);
+            if total.is_some_and(|total| self.forecast.is_due(tree, node, total as f32)) {
                 self.waiting.push(visit);
-            } else {
-                cell.visit(1);
-                let records = node.records(visit.place.cell as usize);
-                prefetch(&records[0]);
-                self.tests.push((visit.point, records));
+                self.tests.swap_remove(COUNTED * at);
             }
         }
-    }
-
-    #[inline(always)]
-    fn test_edges<S: Simd>(&mut self, simd: S) {
-        let windows = &self.tree.windows[..];
-        for (at, &(point, records)) in self.tests.iter().enumerate() {
-            if let Some((_, ahead)) = self.tests.get(at + 6) {
-                for i in 0..4 {
-                    prefetch(&windows[ahead[i.min(ahead.len() - 1)].window as usize]);
-                }
-            }
-            let point = (point, planar(&self.points[point as usize]));
-            edges::test(simd, (windows, records), point, &mut self.found, &mut self.sink);
-        }
-    }
-
-    /// Tests points against the edges among some records.
-    pub(crate) fn test_run(&mut self, run: &[u32], records: &'a [Record]) {
-        self.tests.clear();
-        self.tests.extend(run.iter().map(|&point| (point, records)));
-        self.tree.options.instructions.run(EdgeTests(self));
     }
 }
 
-struct Descent<'a, 'b, const D: usize>(&'b mut Walk<'a, D>, &'b mut [Visit]);
+/// Sets consecutive points on their way.
+struct Entry<'a, 'b, const D: usize> {
+    walk: &'b mut Walk<'a, D>,
+    range: std::ops::Range<u32>,
+    top: u32,
+    block: &'b mut Vec<Entrant>,
+}
+
+impl<const D: usize> Kernel for Entry<'_, '_, D> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) {
+        let Self { walk, range, top, block } = self;
+        let points = &walk.points[range.start as usize..range.end as usize];
+        let finite = points.as_flattened().iter().fold(true, |all, x| all & x.is_finite());
+        if finite && walk.tree.only_scans {
+            return walk.scan_block(range.start, points);
+        }
+        block.resize(points.len(), Entrant::default());
+        block
+            .iter_mut()
+            .zip(range)
+            .for_each(|(entrant, point)| *entrant = Entrant { point, node: top });
+        if !finite {
+            block.retain(|entrant| Bounds::EVERYTHING.holds(&walk.points[entrant.point as usize]));
+        }
+        walk.finish(block, finite);
+    }
+}
+
+struct Descent<'a, 'b, const D: usize>(&'b mut Walk<'a, D>, &'b mut [Entrant], bool);
 
 impl<const D: usize> Kernel for Descent<'_, '_, D> {
     type Output = ();
 
     #[inline(always)]
     fn run<S: Simd>(self, _: S) {
-        let Self(walk, block) = self;
-        let count = walk.descend(block);
-        walk.sort_out(count);
-        walk.tree.options.instructions.run(EdgeTests(walk));
-    }
-}
-
-struct EdgeTests<'a, 'b, const D: usize>(&'b mut Walk<'a, D>);
-
-impl<const D: usize> Kernel for EdgeTests<'_, '_, D> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
-        if D == 2 {
-            self.0.test_edges(simd);
-        }
+        self.0.descend(self.1, self.2);
     }
 }

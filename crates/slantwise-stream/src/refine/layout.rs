@@ -71,6 +71,7 @@ pub(super) struct Limits {
     /// The visits that will come, at a guess.
     pub(super) visits: f64,
     pub(super) entries: usize,
+    pub(super) cells: usize,
     /// The number of ranges that cover the cell. Each new group hands its total to all of them.
     pub(super) set_size: u32,
 }
@@ -128,7 +129,9 @@ impl<const D: usize> Extents<D> {
     /// as long as the limits allow. Prices are in nanoseconds.
     pub(super) fn counts(&self, limits: &Limits) -> [usize; D] {
         let funds = limits.credit * (20.0 + 3.0 * self.records);
-        let wanted = (0.25 * limits.visits).max(self.records.min(4.0 * limits.visits));
+        // A cell takes four bytes, and a level more takes cache misses, so grids are generous.
+        let wanted = (0.5 * limits.visits).max(4.0 * self.records.min(limits.visits));
+        let wanted = wanted.max(64.0).min(limits.cells as f64);
         // Without this, boundaries that run along one axis would have it never cut.
         let least = 0.125 * self.reach.iter().sum::<f64>() + f64::MIN_POSITIVE;
         let mut counts = [1; D];

@@ -13,13 +13,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use slantwise_geometry::probe::Children;
 
 use crate::grid::{Bounds, Grid, SIDE};
-use crate::node::{Cell, History, Node, Record};
+use crate::node::{Cell, History, Leaf, Link, Node, Record, Visits};
 use crate::shapes::{Question, Shapes};
 use crate::tree::{Place, Tree};
 use layout::{Extents, Limits};
 use polygons::Raster;
 
 const MAX_DEPTH: u8 = 24;
+
+/// The most records of a leaf whose points are tested as they come, without being gathered.
+const SMALL: usize = 16;
 
 /// Visits so far are trusted to foretell at most this many times as many. A sorted file has none.
 const TRUST: f32 = 4.0;
@@ -39,8 +42,8 @@ impl Forecast {
     /// The visits to come for each visit so far, if the points keep their distribution.
     #[inline(always)]
     fn growth<const D: usize>(&self, node: &Node<D>) -> f32 {
-        let age = self.seen.saturating_sub(node.born) + self.count;
-        self.remaining.map_or(1.0, |left| left.max(self.count) as f32 / age as f32)
+        let age = (self.seen as f32 - node.born).max(0.0) + self.count as f32;
+        self.remaining.map_or(1.0, |left| left.max(self.count) as f32 / age)
     }
 
     /// The visits that a split may count on. Each split that failed makes the next wait longer.
@@ -65,6 +68,8 @@ impl Forecast {
 pub(crate) struct Request<'a, const D: usize> {
     pub(crate) place: Place,
     pub(crate) visits: f32,
+    /// The most cells that are wanted.
+    pub(crate) cells: usize,
     /// Some of its points.
     pub(crate) witnesses: &'a [[f64; D]],
     pub(crate) forecast: Forecast,
@@ -89,6 +94,7 @@ pub(crate) struct Splitter<const D: usize> {
     tiles: Vec<Children<D>>,
     questions: Vec<Question>,
     sorted: Vec<Record>,
+    kept: Vec<Record>,
 }
 
 impl<const D: usize> Splitter<D> {
@@ -102,10 +108,11 @@ impl<const D: usize> Splitter<D> {
         let (place, cell) = (request.place, tree.cell(request.place));
         let lock = &tree.locks[(place.node as usize * 61 + place.cell as usize) % tree.locks.len()];
         let _guard = lock.lock().unwrap_or_else(PoisonError::into_inner);
-        if cell.child().is_none() && !cell.is_final() {
+        let visits = tree.node(place.node).visits(&tree.leaf(place));
+        if cell.child().is_none() && !visits.is_final() {
             match self.make_node(tree, shapes, request).and_then(|node| tree.nodes.push(node)) {
                 Some(child) => cell.set_child(child),
-                None => cell.make_final(),
+                None => visits.make_final(),
             }
         }
         cell.child()
@@ -115,21 +122,26 @@ impl<const D: usize> Splitter<D> {
         &mut self,
         tree: &Tree<D>,
         shapes: &dyn Shapes<D>,
-        &Request { place, visits, witnesses, forecast }: &Request<'_, D>,
+        &Request { place, visits, cells, witnesses, forecast }: &Request<'_, D>,
     ) -> Option<Node<D>> {
-        let (parent, records) = (tree.node(place.node), tree.records(place));
-        let (set, History { depth, zooms, failures }) = (tree.cell(place).set, parent.history);
+        let (parent, Leaf { set, records, .. }) = (tree.node(place.node), tree.leaf(place));
+        let History { depth, zooms, failures } = parent.history;
         let room = room(tree, records.len());
-        if depth >= MAX_DEPTH || room < Node::<D>::bytes(4, 2 * records.len()) {
+        let is_covered = records.iter().all(|record| record.is(Record::COVERS));
+        if is_covered || depth >= MAX_DEPTH || room < Node::<D>::bytes(4, 4, 2 * records.len()) {
             return None;
         }
-        let content = layout::content(tree, records, &parent.bounds(place.cell as usize));
+        let bounds = parent.bounds(place.cell as usize);
+        let content = layout::content(tree, records, &bounds);
         let frame = layout::frame(&content, witnesses, zooms);
         let extents = Extents::new(tree, records, &frame);
         let mut limits = Limits {
             credit: forecast.credit(parent, visits).into(),
             visits: (visits * forecast.growth(parent)).into(),
-            entries: (room / size_of::<Record>() / 2).min((1 << 20) + 4 * records.len()),
+            entries: (room / size_of::<Record>() / 2)
+                .min((1 << 20) + 4 * records.len())
+                .min(1 << 27),
+            cells,
             set_size: tree.groups.size(set),
         };
         // The extents are from a sample, which may have missed the largest ranges.
@@ -143,25 +155,32 @@ impl<const D: usize> Splitter<D> {
             }
             limits.entries = limits.entries.min(extents.entries_of(&grid)) / 4;
         };
-        if grid.cells() == 1 && frame == parent.bounds(place.cell as usize) && depth > 0 {
-            // Nothing is left to cut, but a range may still be settled on this very cell.
-            (self.entries.len() < records.len()).then_some(())?;
+        let is_settled = |entry: &Entry| entry.record.is(Record::COVERS);
+        let left = self.entries.iter().filter(|entry| !is_settled(entry)).count();
+        if grid.cells() == 1 && frame == bounds && left >= records.len() {
+            return None;
         }
 
         let outside = if frame == content { &[] } else { records };
-        let reserved = Node::<D>::bytes(grid.cells(), self.entries.len() + outside.len());
+        let count = grid.cells();
+        let reserved = Node::<D>::bytes(count, count + 1, self.entries.len() + outside.len());
         tree.budget.take(reserved).then_some(())?;
-        let (cells, kept) = self.assemble(tree, grid.cells(), set, outside);
-        tree.budget.give_back(reserved - Node::<D>::bytes(grid.cells(), kept.len()));
-        tree.cells.fetch_add(grid.cells(), Relaxed);
+        let zooms = zooms + u8::from(frame != content);
+        let history = History { depth: depth + 1, zooms, failures };
+        let mut node = self.assemble(tree, grid, set, outside, history);
+        (node.outside, node.born) =
+            ((frame != content).then(|| Box::new(bounds)), forecast.seen as f32);
+        let leaves = node.visits.len();
+        tree.budget
+            .give_back(reserved - Node::<D>::bytes(count, leaves, node.records.len() - leaves));
+        tree.cells.fetch_add(count, Relaxed);
 
-        let history =
-            History { depth: depth + 1, zooms: zooms + u8::from(frame != content), failures };
-        let outside = (frame != content).then(|| Box::new(parent.bounds(place.cell as usize)));
-        let mut node = Node { grid, cells, records: kept, outside, born: forecast.seen, history };
         if witnesses.len() >= layout::WITNESSES {
-            let left: usize = witnesses.iter().map(|at| node.records(grid.cell(at)).len()).sum();
-            let has_failed = 10 * left > 9 * witnesses.len() * records.len();
+            let links = witnesses.iter().map(|point| node.cells[grid.cell(point) as usize].link());
+            let leaves = links.filter(|link| link.kind() != Link::SETTLED);
+            let left: usize = leaves.map(|link| node.leaf(link.value()).records.len()).sum();
+            let has_failed =
+                10 * left > if D > 3 { 5 } else { 9 } * witnesses.len() * records.len();
             node.history.failures = if has_failed { failures + 1 } else { 0 };
         }
         Some(node)
@@ -209,11 +228,12 @@ impl<const D: usize> Splitter<D> {
     fn assemble(
         &mut self,
         tree: &Tree<D>,
-        count: usize,
+        grid: Grid<D>,
         parent_set: u32,
         outside: &[Record],
-    ) -> (Box<[Cell]>, Box<[Record]>) {
-        let (ends, sorted) = (&mut self.latest, &mut self.sorted);
+        history: History,
+    ) -> Node<D> {
+        let (count, ends, sorted) = (grid.cells(), &mut self.latest, &mut self.sorted);
         ends.clear();
         ends.resize(count, 0);
         self.entries.iter().for_each(|entry| ends[entry.cell as usize] += 1);
@@ -225,21 +245,42 @@ impl<const D: usize> Splitter<D> {
         }
 
         let (mut cells, mut covering) = (Vec::with_capacity(count + 1), Vec::new());
-        let (mut start, mut kept) = (0, 0);
-        for &end in &*ends {
-            let own = std::mem::replace(&mut start, end as usize)..end as usize;
-            covering.clear();
-            let covers = sorted[own.clone()].iter().filter(|record| record.is(Record::COVERS));
-            covering.extend(covers.map(|record| record.range));
-            let (set, first) = (tree.groups.join(parent_set, &covering, &tree.budget), kept);
-            for at in own {
-                sorted[kept] = sorted[at];
-                kept += usize::from(set.is_none() || !sorted[kept].is(Record::COVERS));
+        let (records, mut leaves) = (&mut self.kept, 0);
+        records.clear();
+        let mut add_cell = |set: u32, own: &[Record]| {
+            if own.is_empty() {
+                return cells.push(Cell::new(Link::new(Link::SETTLED, set)));
             }
-            cells.push(Cell::new(set.unwrap_or(parent_set), first, &sorted[first..kept]));
+            let kind = if D <= 3 && own.len() <= SMALL { Link::SMALL } else { Link::LARGE };
+            cells.push(Cell::new(Link::new(kind, records.len() as u32)));
+            records.push(Leaf::header(set, leaves, own));
+            records.extend_from_slice(own);
+            leaves += 1;
+        };
+        let mut start = 0;
+        for &end in &*ends {
+            let own = &mut sorted[std::mem::replace(&mut start, end as usize)..end as usize];
+            covering.clear();
+            let covers = own.iter().filter(|record| record.is(Record::COVERS));
+            covering.extend(covers.map(|record| record.range));
+            let Some(set) = tree.groups.join(parent_set, &covering, &tree.budget) else {
+                add_cell(parent_set, own);
+                continue;
+            };
+            let mut kept = own.len();
+            if !covering.is_empty() {
+                kept = 0;
+                for at in 0..own.len() {
+                    own[kept] = own[at];
+                    kept += usize::from(!own[kept].is(Record::COVERS));
+                }
+            }
+            add_cell(set, &own[..kept]);
         }
-        cells.push(Cell::new(parent_set, kept, outside));
-        (cells.into(), [&sorted[..kept], outside].concat().into())
+        add_cell(parent_set, outside);
+        let (cells, records) = (cells.into(), records[..].into());
+        let visits = (0..leaves).map(|_| Visits::default()).collect();
+        Node { grid, cells, records, visits, outside: None, born: 0.0, history }
     }
 
     fn cell_bounds(&self, grid: &Grid<D>, cell: usize) -> Bounds<D> {

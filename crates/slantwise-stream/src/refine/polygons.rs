@@ -117,7 +117,7 @@ impl<'a, const D: usize> Raster<'a, D> {
 
     fn window(&mut self, window: &Window, record: &Record) {
         let mut vertices = [Vertex::default(); WIDTH + 1];
-        for i in bits(u16::from(record.edges) | u16::from(record.edges) << 1) {
+        for i in bits(record.edges | record.edges << 1) {
             vertices[i] = self.vertex([window.x[i], window.y[i]]);
         }
         let fresh = self.entries.len();

@@ -1,9 +1,11 @@
 //! The index of ranges against the oracle, and what it costs.
 
 mod answers;
+mod costs;
 
-use slantwise_geometry::Range;
+use slantwise_geometry::{Halfspace, Polygon, Range};
 use slantwise_stream::{Hits, Options, RangeIndex};
+use slantwise_testkit::hard_family;
 
 /// Splits every cell that a point comes to.
 fn eager() -> Options {
@@ -54,4 +56,36 @@ fn check<const D: usize, R: Range<D> + Send + Sync>(
     for row in (0..points.len()).step_by(points.len() / 20 + 1) {
         assert_eq!(index.holding(&points[row]), holders[row], "point {row}, {label}");
     }
+}
+
+/// Uniform points, scaled to fill the unit cube.
+fn uniform<const D: usize>(count: usize, seed: u64) -> Vec<[f64; D]> {
+    let points = hard_family::<D>("uniform", count, seed).unwrap();
+    let is_signed = points.as_flattened().iter().any(|&x| x < 0.0);
+    points.iter().map(|point| point.map(|x| if is_signed { 0.5 + 0.5 * x } else { x })).collect()
+}
+
+fn halfspaces<const D: usize>(count: usize) -> Vec<Halfspace<D>> {
+    let corners = uniform::<D>(D * count, 77);
+    corners.as_chunks().0.iter().map(|corners| Halfspace::through(corners).unwrap()).collect()
+}
+
+/// Quadrilaterals that tile the unit square.
+fn tiling(side: usize) -> Vec<Polygon> {
+    let shifts = uniform::<2>((side + 1) * (side + 1), 78);
+    let corner = |i: usize, j: usize| {
+        let [x, y] = shifts[i * (side + 1) + j];
+        [(i as f64 + 0.4 * x) / side as f64, (j as f64 + 0.4 * y) / side as f64]
+    };
+    let ring = |i, j| [corner(i, j), corner(i + 1, j), corner(i + 1, j + 1), corner(i, j + 1)];
+    (0..side * side).map(|at| Polygon::new([ring(at / side, at % side)]).unwrap()).collect()
+}
+
+/// The rows in each range, by asking it about each.
+fn scanned<const D: usize>(ranges: &[impl Range<D>], points: &[[f64; D]]) -> Vec<Vec<usize>> {
+    let rows = || 0..points.len();
+    ranges
+        .iter()
+        .map(|range| rows().filter(|&row| range.contains(&points[row])).collect())
+        .collect()
 }

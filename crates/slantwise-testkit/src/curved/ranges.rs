@@ -78,12 +78,12 @@ impl<const D: usize> Query<D> {
 }
 
 macro_rules! forward {
-    ($range:ident.$method:ident($argument:ident)) => {
+    ($range:ident.$method:ident $arguments:tt) => {
         match $range {
-            Self::Ball(shape) => shape.$method($argument),
-            Self::Annulus(shape) => shape.$method($argument),
-            Self::Ellipsoid(shape) => shape.$method($argument),
-            Self::Formula(shape) => shape.$method($argument),
+            Self::Ball(shape) => shape.$method $arguments,
+            Self::Annulus(shape) => shape.$method $arguments,
+            Self::Ellipsoid(shape) => shape.$method $arguments,
+            Self::Formula(shape) => shape.$method $arguments,
         }
     };
 }
@@ -99,5 +99,9 @@ impl<const D: usize> Range<D> for CurvedRange<D> {
 
     fn drive<S: Search<D>>(&self, search: S) -> S::Output {
         forward!(self.drive(search))
+    }
+
+    fn bounds(&self) -> Option<([f64; D], [f64; D])> {
+        forward!(self.bounds())
     }
 }
