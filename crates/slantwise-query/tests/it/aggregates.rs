@@ -57,7 +57,7 @@ fn large_integers_stay_exact() {
     let got = over(&[base, base + 2, base + 4], "sum:v,min:v,max:v,std:v,distinct:v");
     let [sum, least, greatest] = [3 * base + 6, base, base + 4].map(Value::Integer);
     assert_eq!(got, [sum, least, greatest, Value::Float(2.0), Value::Integer(3)]);
-    assert_eq!(over(&[-3, 1 << 40, 2], "sum:v"), [Value::Integer((1 << 40) - 1)]);
+    assert_eq!(over(&[-3, 1_i64 << 40, 2], "sum:v"), [Value::Integer((1 << 40) - 1)]);
 }
 
 #[test]
