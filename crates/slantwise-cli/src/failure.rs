@@ -96,14 +96,8 @@ impl From<slantwise::Error> for Failure {
     }
 }
 
-impl From<slantwise::ShapeError> for Failure {
-    fn from(error: slantwise::ShapeError) -> Self {
-        Self::data(error)
-    }
-}
-
-impl From<slantwise::TreeError> for Failure {
-    fn from(error: slantwise::TreeError) -> Self {
+impl From<slantwise::FileError> for Failure {
+    fn from(error: slantwise::FileError) -> Self {
         Self::data(error)
     }
 }

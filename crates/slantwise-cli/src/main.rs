@@ -1,18 +1,13 @@
 //! The `slantwise` command.
 //!
 //! Each family of commands is a module of [`commands`]. They share the option groups of [`options`],
-//! write results through [`output`], and reach code that is generic in the dimension through
-//! [`dimension::with_dimension`], once, behind a trait object.
+//! ask [`slantwise_query`], and write results through [`output`].
 
 #![forbid(unsafe_code)]
 
 mod batch;
 mod commands;
-mod data;
-mod dimension;
-mod engine;
 mod failure;
-mod index_file;
 mod options;
 mod output;
 mod progress;

@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use slantwise::{InstructionSet, MAX_LEAF_SIZE, Method, PointIndex, PointIndexBuilder};
+use slantwise::{Builder, InstructionSet, MAX_LEAF_SIZE, Method};
 use slantwise_io::{
     Crs, Decimal, Delimiter, Encoding, Expression, GeometryKind, Queries, ReadOptions, Source,
     Table,
 };
-use slantwise_query::{Data, Options, Plan};
+use slantwise_query::{Data, Hints, Options, Plan, Stats};
 
 use crate::failure::{Failure, Result, explain};
 use crate::progress::{Reading, Terminal, warn};
@@ -78,14 +78,27 @@ impl InputOptions {
         Ok(Data::open(path, &self.read_options(Inputs::Data))?)
     }
 
+    /// DATA as points with no ranges to choose their coordinates, less those that are filtered out.
+    pub(crate) fn points(
+        &self,
+        path: &Path,
+        planar: bool,
+    ) -> Result<slantwise_query::Source<'static>> {
+        let mut hints = Hints::default();
+        (hints.columns, hints.planar) = (&self.columns, planar);
+        let mut source = self.open_points(path)?.choose(hints)?;
+        self.apply_filter(&mut source)?;
+        Ok(source)
+    }
+
     pub(crate) fn filter(&self) -> Result<Option<Expression>> {
         let parsed = self.filter.as_deref().map(Expression::parse).transpose();
         parsed.map_err(|error| Failure::from(error.in_file("--filter")).into_usage())
     }
 
     pub(crate) fn apply_filter(&self, source: &mut slantwise_query::Source<'_>) -> Result<()> {
-        let Some(filter) = self.filter()? else { return Ok(()) };
-        source.filter(&filter).map_err(|error| match error {
+        let Some(condition) = self.filter()? else { return Ok(()) };
+        source.filter(&condition).map_err(|error| match error {
             slantwise_query::Error::Input(error) => error.in_file("--filter").into(),
             other => other.into(),
         })
@@ -108,6 +121,11 @@ impl InputOptions {
         if self.filter.is_some() {
             return Err(Failure::usage("--filter is for commands on points"));
         }
+        self.open_table(path, kind)
+    }
+
+    /// DATA as a table, which an index file is not. The caller sees to [`Self::filter`].
+    pub(crate) fn open_table(&self, path: &Path, kind: GeometryKind) -> Result<Table> {
         if slantwise_query::is_index_file(path) {
             return Err(Failure::data(format_args!(
                 "{}: this is an index file, and a table is needed here",
@@ -119,13 +137,16 @@ impl InputOptions {
         Ok(Table::open(path, &options)?)
     }
 
-    pub(crate) fn open_data(&self, path: &Path) -> Result<Table> {
-        self.open_shapes(path, GeometryKind::Points)
-    }
-
-    /// For [`Queries::read`], or for [`Table::new`] if the queries are a table of numbers.
+    /// For [`Queries::read`].
     pub(crate) fn open_queries(&self, path: &Path) -> Result<Source> {
         Ok(Source::open(path, &self.read_options(Inputs::Queries))?)
+    }
+
+    /// Queries that are points, segments, rays or simplices.
+    pub(crate) fn open_query_table(&self, path: &Path, kind: GeometryKind) -> Result<Table> {
+        let mut options = self.read_options(Inputs::Queries);
+        options.geometry_kind = kind;
+        Ok(Table::open(path, &options)?)
     }
 
     pub(crate) fn data_options(&self) -> ReadOptions {
@@ -195,25 +216,23 @@ impl IndexOptions {
         options
     }
 
-    pub(crate) fn tree_method(&self) -> Method {
-        self.method.method().unwrap_or_default()
-    }
-
-    /// Whether they ask for the tree that an index file has.
-    pub(crate) fn suits_files(&self) -> bool {
-        self.options().suits_files()
-    }
-
-    pub(crate) fn builder<const D: usize>(&self) -> PointIndexBuilder<D> {
-        let builder = PointIndex::builder()
-            .method(self.tree_method())
-            .seed(self.seed)
-            .fan_out(self.fan_out.unwrap_or_default())
-            .instructions(self.simd.unwrap_or_default());
-        match self.leaf_size {
-            Some(leaf_size) => builder.leaf_size(leaf_size),
-            None => builder,
+    /// The builder of shapes, spanning trees and triangulations, and the statistics that name it.
+    pub(crate) fn builder(&self) -> Result<(Builder, Stats)> {
+        if self.leaf_size.is_some() {
+            let message = "this command chooses its own leaf sizes; leave out --leaf-size";
+            return Err(Failure::usage(message));
         }
+        let (method, instructions) = (self.method.method()?, self.simd.unwrap_or_default());
+        let mut stats = Stats::default();
+        stats.method = if method == Method::Auto { Method::Chan } else { method }.name();
+        stats.simd = instructions.name();
+        Ok((Builder::new().method(method).seed(self.seed).instructions(instructions), stats))
+    }
+
+    /// [`Self::options`] for a command that needs a tree.
+    pub(crate) fn tree_options(&self) -> Result<Options> {
+        self.method.method()?;
+        Ok(self.options())
     }
 }
 

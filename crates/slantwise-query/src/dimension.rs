@@ -5,7 +5,8 @@ use crate::{Error, Result};
 /// The highest dimension that this crate is compiled for.
 pub const MAX_DIMENSION: usize = 6;
 
-pub(crate) fn check(dimension: usize) -> Result<()> {
+/// Fails unless points with so many coordinates can be searched.
+pub fn check(dimension: usize) -> Result<()> {
     with_dimension!(dimension, _D => Ok(()))
 }
 
@@ -33,4 +34,12 @@ pub(crate) fn array<const N: usize>(numbers: &[f64], what: &str) -> Result<[f64;
     numbers.try_into().map_err(|_| {
         Error::value(format!("{what} has {} coordinates, but the points have {N}", numbers.len()))
     })
+}
+
+/// Fails unless `numbers` are whole rows of `N`.
+pub(crate) fn points<const N: usize>(numbers: &[f64]) -> Result<&[[f64; N]]> {
+    match numbers.as_chunks() {
+        (points, []) => Ok(points),
+        _ => Err(Error::value("the last point lacks some coordinates")),
+    }
 }

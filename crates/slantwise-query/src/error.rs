@@ -1,6 +1,6 @@
 //! Why a question was not answered.
 
-use slantwise_index::{FileError, ShapeError, TreeError};
+use slantwise_index::{ApplicationError, ConvexError, FileError, ShapeError, TreeError};
 use slantwise_io::Cause;
 
 use crate::MAX_DIMENSION;
@@ -84,4 +84,4 @@ macro_rules! through_index {
     )*};
 }
 
-through_index!(FileError, ShapeError, TreeError);
+through_index!(ApplicationError, ConvexError, FileError, ShapeError, TreeError);

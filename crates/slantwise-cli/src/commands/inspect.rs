@@ -4,15 +4,16 @@ use std::fmt::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
-use slantwise_io::{Figure, Format, Queries, format_number};
+use slantwise::FileSummary;
+use slantwise_io::{Figure, Format, Kind, format_number};
+use slantwise_query::{Audit, Index, Points, Stats};
 
-use crate::data::{Needs, Points};
-use crate::engine::{self, Audit};
+use super::common::start_table;
 use crate::failure::{Failure, Result};
 use crate::options::{IndexOptions, InputOptions, up_to};
-use crate::output::{Output, OutputOptions};
+use crate::output::OutputOptions;
 use crate::progress::Progress;
-use crate::stats::Stats;
+use crate::stats;
 
 /// Summarize the points and their index, with the crossing number of each layer
 #[derive(Args, Debug)]
@@ -36,65 +37,65 @@ pub(crate) struct Inspect {
 
 impl Inspect {
     pub(crate) fn run(self) -> Result<()> {
-        let output = self.output.prepare(&[&self.data])?;
+        let (options, output) = (self.index.tree_options()?, self.output.prepare(&[&self.data])?);
         self.index.start_threads()?;
-        let points = Points::read(&self.data, &self.input, Needs::default())?;
-        let has_geometry = self.leaves && matches!(points.dimension(), 2 | 3);
+        let source = self.input.points(&self.data, false)?;
+        let has_geometry = self.leaves && matches!(source.dimension(), 2 | 3);
         output.check_geometry(
             has_geometry,
             "it needs --leaves, and points with 2 or 3 coordinates",
         )?;
-        let engine = engine::build_in_memory(&points, &Queries::default(), &self.index)?;
-        let stats = engine.stats();
+        let (file, crs) = (source.file().and_then(Index::summary), source.crs().cloned());
+        let points = source.load(&options)?;
+        let index = Index::new(points.dimension(), points.coordinates(), &options)?;
+        let mut stats = index.stats(true)?;
+        stats.read_time = points.read_time();
         if self.leaves {
-            write_leaves(&points, &engine.leaves(), &output)?;
+            let own = [("row", Kind::Integer), ("leaf", Kind::Integer)];
+            let mut rows = start_table(&output, (&own, &[]), crs.as_ref(), has_geometry)?;
+            for (at, leaf) in index.leaves()?.into_iter().enumerate() {
+                rows.push(&[points.row(at).into(), leaf.into()], Figure::Point(points.point(at)))?;
+            }
+            rows.finish()?;
         } else {
             let progress = Progress::start("auditing", None);
-            let audit = engine.audit(self.hyperplanes, self.index.seed)?;
+            let defective =
+                |defect| Failure::data(format_args!("the index is defective: {defect}"));
+            index.validate().map_err(defective)?;
+            let audit = index.audit(self.hyperplanes, self.index.seed)?;
             drop(progress);
-            match output.format {
-                Format::Json => output.text(json(&points, &stats, &audit))?,
-                _ => output.text(summary(&points, &stats, &audit).map_err(Failure::data)?)?,
-            }
+            output.text(match output.format {
+                Format::Json => json(&points, &stats, &audit),
+                _ => summary(&points, file.as_ref(), &stats, &audit).map_err(Failure::data)?,
+            })?;
         }
         if self.index.stats {
-            stats.print();
+            stats::print(&stats);
         }
         Ok(())
     }
 }
 
-fn write_leaves(points: &Points, leaves: &[usize], output: &Output) -> Result<()> {
-    let mut rows = output.table(&["row", "leaf"])?;
-    for (index, &leaf) in leaves.iter().enumerate() {
-        rows.push(
-            &[points.records.row(index).into(), leaf.into()],
-            Figure::Point(points.records.record(index)),
-        )?;
-    }
-    rows.finish()
-}
-
 /// The least and the greatest value on an axis.
 fn extent(points: &Points, axis: usize) -> Option<[f64; 2]> {
-    let values =
-        || points.records.coordinates().iter().copied().skip(axis).step_by(points.dimension());
+    let values = || points.coordinates().iter().copied().skip(axis).step_by(points.dimension());
     Some([values().reduce(f64::min)?, values().reduce(f64::max)?])
 }
 
 fn summary(
     points: &Points,
+    file: Option<&FileSummary>,
     stats: &Stats,
     audit: &Audit,
 ) -> std::result::Result<String, fmt::Error> {
     let mut text = format!("points      {}\n", stats.points);
-    for (axis, name) in points.names.iter().enumerate() {
+    for (axis, name) in points.names().iter().enumerate() {
         let span = extent(points, axis)
             .map(|ends| format!(", from {}", ends.map(format_number).join(" to ")));
         writeln!(text, "coordinate  {}{}", name.escape_debug(), span.unwrap_or_default())?;
     }
-    if let Some(file) = &points.file {
-        text += &super::files::describe(&file.index.summary());
+    if let Some(file) = file {
+        text += &super::files::describe(file);
         text += "\nThe rest describes one tree, built afresh over the file's points.\n";
     }
     writeln!(text, "method      {}, on {} instructions", stats.method, stats.simd)?;
@@ -135,7 +136,7 @@ fn json(points: &Points, stats: &Stats, audit: &Audit) -> String {
     let layer = |layer: &slantwise::LayerAudit| json!({"cells": layer.cells, "crossing_number": layer.crossing_number});
     let summary = json!({
         "points": stats.points,
-        "coordinates": points.names.iter().enumerate().map(coordinate).collect::<Vec<_>>(),
+        "coordinates": points.names().iter().enumerate().map(coordinate).collect::<Vec<_>>(),
         "method": stats.method,
         "simd": stats.simd,
         "leaves": stats.leaves,

@@ -121,3 +121,38 @@ fn a_file_without_a_header_is_inserted_as_it_was_built() {
     assert_eq!(folder.run("sum a.slw --weight x --where 'y = 5 and z = 6'"), "query,sum\n0,8\n");
     folder.refuses(1, "count f --queries a.slw", &["a.slw", "an index file"]);
 }
+
+#[test]
+fn a_filter_leaves_rows_their_numbers_in_every_command_on_points() {
+    let folder = Folder::with(&[("small.csv", SMALL), ("origin.csv", "x,y\n0,0\n")]);
+    let run = |line: &str| folder.run(&format!("{line} --filter 'w != 1'"));
+    assert_eq!(run("extremes small.csv"), "row\n1\n2\n3\n");
+    assert_eq!(run("nearest small.csv --queries origin.csv -k 2").lines().nth(2), Some("0,1,4"));
+    assert_eq!(run("inspect small.csv --leaves"), "row,leaf\n1,0\n2,0\n3,0\n");
+    assert!(!run("spanning-tree small.csv").contains('0'));
+    assert!(run("plot small.csv").contains("3 points"));
+
+    run("build small.csv --weight w -o small.slw");
+    folder.run("insert small.slw small.csv --filter 'w = 1 or w = 4'");
+    let all = folder.run("report small.slw --where 'x >= 0' --select w");
+    assert_eq!(all, "query,row,w\n0,1,2\n0,2,4\n0,3,8\n0,4,1\n0,6,4\n");
+    assert_eq!(run("nearest small.slw --queries origin.csv -k 9").lines().count(), 5);
+    folder.refuses(1, "insert small.slw small.csv --filter 'name > 0'", &["line 2", "`name`"]);
+}
+
+#[test]
+fn a_command_that_needs_a_tree_refuses_to_stream() {
+    let folder = Folder::with(&[("small.csv", SMALL)]);
+    for line in [
+        "build small.csv -o small.slw",
+        "nearest small.csv --queries small.csv",
+        "extremes small.csv",
+        "inspect small.csv",
+        "plot small.csv",
+        "triangulate small.csv",
+        "segments count small.csv --queries small.csv",
+        "polytope contains small.csv --queries small.csv",
+    ] {
+        folder.refuses(2, &format!("{line} --method stream"), &["`stream`", "needs a tree"]);
+    }
+}

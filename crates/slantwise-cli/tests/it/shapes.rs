@@ -69,3 +69,72 @@ fn trees_paths_samples_and_triangles() {
     let mesh = small.run("triangulate points.csv");
     assert!(mesh.starts_with("x1,y1,x2,y2,x3,y3\n") && mesh.lines().count() == 2, "{mesh}");
 }
+
+const ROADS: &str = "name;wkt\n\
+    Gone;LINESTRING EMPTY\n\
+    High;LINESTRING (0 0, 1 1, 2 0)\n\
+    Low;MULTILINESTRING ((0 3, 2 3), (0 4, 2 4))\n";
+
+#[test]
+fn lines_are_found_as_features_or_as_edges() {
+    let trips = "x1,y1,x2,y2\n1,-1,1,5\n0,3.5,2,3.5\n0,4,0,9\n";
+    let folder = Folder::with(&[("roads.csv", ROADS), ("trips.csv", trips)]);
+    let run = |line: &str| folder.run(&format!("segments {line} roads.csv --queries trips.csv"));
+    assert_eq!(run("count"), "query,count\n0,4\n1,0\n2,1\n");
+    assert_eq!(run("count --features"), "query,count\n0,2\n1,0\n2,1\n");
+    assert_eq!(run("any --features"), "query,any\n0,true\n1,false\n2,true\n");
+    assert_eq!(
+        run("report --features --select name"),
+        "query,row,name\n0,1,High\n0,2,Low\n2,2,Low\n"
+    );
+    let edges = "query,row,name\n0,0,High\n0,1,High\n0,2,Low\n0,3,Low\n2,3,Low\n";
+    assert_eq!(run("report --select name"), edges);
+    let drawn = run("report --features --format geojson");
+    assert!(drawn.contains(r#""LineString","coordinates":[[0.0,0.0],[1.0,1.0],[2.0,0.0]]"#));
+    assert_eq!(drawn.matches("MultiLineString").count(), 2);
+
+    let plain = "segments report trips.csv --queries trips.csv --features --select y2";
+    assert_eq!(folder.run(plain), "query,row,y2\n0,0,5\n0,1,3.5\n1,0,5\n1,1,3.5\n2,2,9\n");
+    folder.refuses(1, "segments report roads.csv --queries trips.csv --select nam", &["`name`"]);
+}
+
+#[test]
+fn a_skipped_feature_keeps_its_number() {
+    let roads = "name;wkt\nA;LINESTRING (0 0, 1 0, 2 0)\nB;POINT (1 1)\nC;LINESTRING (0 2, 2 2)\n";
+    let folder = Folder::with(&[("roads.csv", roads), ("trip.csv", "x1,y1,x2,y2\n1,-1,1,5\n")]);
+    let line = "segments report roads.csv --queries trip.csv --features --skip-invalid";
+    assert_eq!(folder.run(line), "query,row\n0,0\n0,2\n");
+}
+
+#[test]
+fn two_inputs_must_share_their_coordinate_system() {
+    let collection = |code: u32, kind: &str, coordinates: &str| {
+        format!(
+            r#"{{"type":"FeatureCollection","crs":{{"type":"name","properties":{{"name":"EPSG:{code}"}}}},
+            "features":[{{"type":"Feature","properties":{{}},"geometry":{{"type":"{kind}","coordinates":{coordinates}}}}}]}}"#
+        )
+    };
+    let shapes = [
+        ("point", "Point", "[1,1]"),
+        ("line", "LineString", "[[0,0],[2,2]]"),
+        ("area", "Polygon", "[[[0,0],[4,0],[0,4],[0,0]]]"),
+    ];
+    let folder = Folder::with(&[]);
+    for (name, kind, coordinates) in shapes {
+        for code in [3857, 4326] {
+            let text = collection(code, kind, coordinates);
+            std::fs::write(folder.path(&format!("{name}{code}.geojson")), text).unwrap();
+        }
+    }
+    for (command, data, queries) in [
+        ("nearest", "point", "point"),
+        ("plot", "point", "area"),
+        ("segments count", "line", "line"),
+        ("simplices count", "area", "point"),
+        ("simplices count --inside", "area", "area"),
+    ] {
+        let line = |code| format!("{command} {data}3857.geojson --queries {queries}{code}.geojson");
+        folder.refuses(1, &line(4326), &["3857", "4326", "--ignore-crs"]);
+        assert_eq!(folder.run(&format!("{} --ignore-crs", line(4326))), folder.run(&line(3857)));
+    }
+}

@@ -92,6 +92,8 @@ pub enum Figure<'a> {
     Point(&'a [f64]),
     /// The two ends of a segment.
     Segment(&'a [f64], &'a [f64]),
+    /// Line strings in the plane.
+    Lines(&'a [Vec<[f64; 2]>]),
     /// Polygons, each as its rings. Rings are closed and wound as RFC 7946 asks.
     Polygons(&'a [Vec<Vec<[f64; 2]>>]),
 }

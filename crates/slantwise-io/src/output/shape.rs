@@ -3,8 +3,8 @@
 use super::Figure;
 
 /// The kinds of geometry that a figure can be, as WKB numbers and names them.
-const TYPES: [(u32, &str); 4] =
-    [(1, "Point"), (2, "LineString"), (3, "Polygon"), (6, "MultiPolygon")];
+const TYPES: [(u32, &str); 5] =
+    [(1, "Point"), (2, "LineString"), (3, "Polygon"), (5, "MultiLineString"), (6, "MultiPolygon")];
 
 /// The types and the bounding box of some figures.
 #[derive(Clone, Copy, Debug)]
@@ -52,6 +52,8 @@ pub(super) fn write_wkb(out: &mut Vec<u8>, figure: Figure<'_>) -> Extent {
     let (code, dimension) = match figure {
         Figure::Point(point) => (1, point.len()),
         Figure::Segment(a, b) if a.len() == b.len() => (2, a.len()),
+        Figure::Lines([_]) => (2, 2),
+        Figure::Lines([_, ..]) => (5, 2),
         Figure::Polygons([_]) => (3, 2),
         Figure::Polygons([_, ..]) => (6, 2),
         _ => (0, 0),
@@ -68,6 +70,14 @@ pub(super) fn write_wkb(out: &mut Vec<u8>, figure: Figure<'_>) -> Extent {
             wkb.count(2);
             wkb.position(a);
             wkb.position(b);
+        }
+        Figure::Lines([line]) => wkb.path(line),
+        Figure::Lines(lines) => {
+            wkb.count(lines.len());
+            for line in lines {
+                wkb.start(2);
+                wkb.path(line);
+            }
         }
         Figure::Polygons([rings]) => wkb.polygon(rings),
         Figure::Polygons(parts) => {
@@ -103,10 +113,12 @@ impl Wkb<'_> {
 
     fn polygon(&mut self, rings: &[Vec<[f64; 2]>]) {
         self.count(rings.len());
-        for ring in wound(rings) {
-            self.count(ring.len());
-            ring.iter().for_each(|position| self.position(position));
-        }
+        wound(rings).iter().for_each(|ring| self.path(ring));
+    }
+
+    fn path(&mut self, positions: &[[f64; 2]]) {
+        self.count(positions.len());
+        positions.iter().for_each(|position| self.position(position));
     }
 }
 

@@ -114,9 +114,11 @@ pub(super) fn json_row(
 
 fn json_geometry(out: &mut Vec<u8>, figure: Figure<'_>) -> io::Result<()> {
     let (kind, coordinates) = match figure {
-        Figure::None | Figure::Polygons([]) => return out.write_all(b"null"),
+        Figure::None | Figure::Lines([]) | Figure::Polygons([]) => return out.write_all(b"null"),
         Figure::Point(point) => ("Point", serde_json::to_string(point)?),
         Figure::Segment(a, b) => ("LineString", serde_json::to_string(&[a, b])?),
+        Figure::Lines([line]) => ("LineString", serde_json::to_string(line)?),
+        Figure::Lines(lines) => ("MultiLineString", serde_json::to_string(lines)?),
         Figure::Polygons([rings]) => ("Polygon", serde_json::to_string(&wound(rings))?),
         Figure::Polygons(parts) => (
             "MultiPolygon",

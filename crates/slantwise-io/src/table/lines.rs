@@ -15,6 +15,22 @@ pub struct Features {
     pub owners: Vec<usize>,
 }
 
+impl Features {
+    /// The segments of the record at a position, joined where one begins at the end of the last.
+    pub fn paths(&self, record: usize) -> Vec<Vec<[f64; 2]>> {
+        let first = |record: usize| self.owners.partition_point(|&owner| owner < record);
+        let mut paths: Vec<Vec<[f64; 2]>> = Vec::new();
+        for segment in first(record)..first(record + 1) {
+            let [a, b] = self.segments.record(segment).as_chunks().0 else { continue };
+            match paths.last_mut().filter(|path| path.last() == Some(a)) {
+                Some(path) => path.push(*b),
+                None => paths.push(vec![*a, *b]),
+            }
+        }
+        paths
+    }
+}
+
 impl Table {
     /// Reads the coordinates of [`Layout::Segments`](crate::Layout::Segments), and keeps the selected
     /// fields once for each record, however many edges its geometry has.
@@ -29,6 +45,7 @@ impl Table {
     /// let roads = table.features(selection)?;
     /// assert_eq!((roads.segments.len(), &roads.owners[..]), (2, &[0, 0][..]));
     /// assert_eq!((roads.records.row(0), roads.records.fields(0).next()), (1, Some("High")));
+    /// assert_eq!(roads.paths(0), [[[0.0, 0.0], [1.0, 1.0], [2.0, 0.0]]]);
     /// # Ok::<(), slantwise_io::Error>(())
     /// ```
     pub fn features(mut self, selection: Selection) -> Result<Features> {

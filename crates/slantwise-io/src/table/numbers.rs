@@ -40,10 +40,7 @@ pub struct Chunk {
 impl Chunk {
     /// Appends a record that does not come from a table. It must have a higher row than those before
     /// it, and as many coordinates and fields.
-    ///
-    /// For Slantwise's own crates: it is outside the compatibility promise.
-    #[doc(hidden)]
-    pub fn push(
+    pub(super) fn push(
         &mut self,
         row: u64,
         coordinates: impl Iterator<Item = f64>,
@@ -59,14 +56,6 @@ impl Chunk {
             self.width = self.coordinates.len();
         }
         self.len += 1;
-    }
-
-    /// Gives the records of [`Self::push`] a weight each.
-    ///
-    /// For Slantwise's own crates: it is outside the compatibility promise.
-    #[doc(hidden)]
-    pub fn set_weights(&mut self, weights: Option<Weights>) {
-        self.weights = weights;
     }
 
     /// The number of records.

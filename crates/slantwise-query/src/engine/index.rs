@@ -11,7 +11,7 @@ use slantwise_index::{FileSummary, IndexFile, InstructionSet, Method, Tree};
 use slantwise_tree::parallel;
 
 use super::Extent;
-use crate::dimension::with_dimension;
+use crate::dimension::{points, with_dimension};
 use crate::stats::timed;
 use crate::{Cost, Error, Options, Ranges, Result, Stats};
 
@@ -29,6 +29,8 @@ pub struct Index {
     pub(super) build_time: Duration,
     pub(super) is_on_globe: bool,
     pub(super) extent: Arc<OnceLock<Extent>>,
+    /// The position of each row in a tree, once it has been needed.
+    pub(super) positions: Arc<OnceLock<Vec<u32>>>,
 }
 
 pub(crate) enum Engine<const D: usize> {
@@ -60,10 +62,7 @@ impl Index {
         let mut build_time = Duration::ZERO;
         let build = || {
             with_dimension!(dimension, D => {
-                let (points, []) = coordinates.as_chunks::<D>() else {
-                    return Err(Error::value("the last point lacks some coordinates"));
-                };
-                let index = options.builder::<D>()?.build(points)?;
+                let index = options.builder::<D>()?.build(points::<D>(coordinates)?)?;
                 Ok(Self::of(Some(index.method()), Engine::Memory(Arc::new(index.into_tree()))))
             })
         };
@@ -76,14 +75,9 @@ impl Index {
     /// # Errors
     /// It cannot be read, is no index file, is damaged, or has too many dimensions.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self::open_summarized(path.as_ref())?.0)
-    }
-
-    pub(crate) fn open_summarized(path: &Path) -> Result<(Self, FileSummary)> {
+        let path = path.as_ref();
         with_dimension!(FileSummary::read(path)?.dimension, D => {
-            let file = IndexFile::<D>::open(path)?;
-            let summary = file.summary();
-            Ok((Self::of(None, Engine::File(file)), summary))
+            Ok(Self::of(None, Engine::File(IndexFile::<D>::open(path)?)))
         })
     }
 
@@ -101,6 +95,7 @@ impl Index {
             build_time: Duration::ZERO,
             is_on_globe: false,
             extent,
+            positions: Arc::default(),
         }
     }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use slantwise_io::{Layout, PointHints, Queries, ReadOptions, Table};
 
 use super::{Columns, Shown, Source, Store, Stored, is_index_file};
-use crate::{Ranges, Result, dimension, ranges};
+use crate::{Index, Ranges, Result, dimension, ranges};
 
 /// A table, an index file or columns in memory, before its coordinates are chosen.
 pub struct Data<'a> {
@@ -53,8 +53,16 @@ impl<'a> Data<'a> {
         if !is_index_file(path) {
             return Ok(Table::open(path, options)?.into());
         }
-        let stored = Stored::open(path)?;
-        let table = Table::described(&path.display().to_string(), &stored.fields(), options)?;
+        Self::stored(&path.display().to_string(), Index::open(path)?, options)
+    }
+
+    /// An index file that is open already. Messages call it `name`.
+    ///
+    /// # Errors
+    /// The index is not a file.
+    pub fn stored(name: &str, index: Index, options: &ReadOptions) -> Result<Self> {
+        let stored = Stored::new(index)?;
+        let table = Table::described(name, &stored.fields(), options)?;
         Ok(Self { table, store: Store::File(stored) })
     }
 

@@ -39,8 +39,8 @@ pub(super) struct Stored {
 }
 
 impl Stored {
-    pub(super) fn open(path: &Path) -> Result<Self> {
-        let (index, summary) = Index::open_summarized(path)?;
+    pub(super) fn new(index: Index) -> Result<Self> {
+        let summary = index.summary().ok_or_else(|| Error::value("the index is not a file"))?;
         Ok(Self { index, summary })
     }
 

@@ -8,7 +8,7 @@ use slantwise_io::{Cause, Condition, ConditionKind, Expression, Numbers, Table, 
 use crate::engine::Stream;
 use crate::{Error, MAX_DIMENSION, Options, Ranges, Result, Zone};
 
-pub(super) struct Filter {
+pub(crate) struct Filter {
     /// The table's column for each of the expression's names.
     columns: Vec<usize>,
     names: Vec<String>,
@@ -33,7 +33,7 @@ const UNKNOWN: i8 = 0;
 const TRUE: i8 = 1;
 
 impl Filter {
-    pub(super) fn new(expression: &Expression, table: &Table) -> Result<Self> {
+    pub(crate) fn new(expression: &Expression, table: &Table) -> Result<Self> {
         Ok(Self {
             columns: expression.bind(&mut |name| table.find(name))?,
             names: expression.names().to_vec(),
@@ -42,12 +42,12 @@ impl Filter {
         })
     }
 
-    pub(super) fn columns(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn columns(&self) -> impl Iterator<Item = usize> {
         self.columns.iter().copied()
     }
 
     /// The records that satisfy it, given the values of [`Self::columns`].
-    pub(super) fn passing(&self, values: &[Numbers], len: usize, options: &Options) -> Vec<u32> {
+    pub(crate) fn passing(&self, values: &[Numbers], len: usize, options: &Options) -> Vec<u32> {
         if let Some(name) = values.iter().position(|numbers| !numbers.residues.is_empty()) {
             self.warned_of_rounding.call_once(|| {
                 let name = self.names[name].escape_debug();

@@ -17,7 +17,7 @@ use slantwise_io::{
 pub use self::data::{Data, Hints};
 use self::file::Stored;
 pub use self::file::{is_index_file, stored_names};
-use self::filter::Filter;
+pub(crate) use self::filter::Filter;
 pub use self::frame::Frame;
 pub use self::memory::Columns;
 pub use self::points::Points;

@@ -1,23 +1,17 @@
 //! `nearest` and `extremes`.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use clap::Args;
-use slantwise::PointIndex;
-use slantwise_io::{Cell, Format, Layout};
+use slantwise_io::{Cell, Figure, Kind, Layout};
+use slantwise_query::{Index, Points, Source, extreme_points};
 
-use super::{Common, array};
-use crate::data::{Needs, Points};
-use crate::dimension::with_dimension;
-use crate::engine::Searched;
-use crate::failure::Result;
+use crate::batch;
+use crate::commands::common::{Common, Origin, QueryTable, start_table};
+use crate::failure::{Failure, Result};
 use crate::options::up_to;
-use crate::output::{Output, Rows};
-use crate::progress::Progress;
-use crate::stats::{QueryCost, Stats, timed};
-use crate::{batch, engine};
+use crate::output::Output;
 
 /// List the nearest points to each query point, nearest first
 #[derive(Args, Debug)]
@@ -53,125 +47,110 @@ struct Listing {
 }
 
 impl Listing {
-    fn read(&self, output: &Output, searches_file: bool) -> Result<Points> {
-        let coordinates = output.format == Format::GeoJson;
-        let needs = Needs { select: &self.select, searches_file, coordinates, ..Needs::default() };
-        let points = Points::read(&self.common.data, &self.common.input, needs)?;
-        let is_drawable = matches!(points.dimension(), 2 | 3);
+    /// Also says whether the points can be drawn.
+    fn open(&self, output: &Output) -> Result<(Source<'static>, bool)> {
+        let mut source = self.common.input.points(&self.common.data, false)?;
+        source.select(&self.select)?;
+        let is_drawable = matches!(source.dimension(), 2 | 3);
         output.check_geometry(is_drawable, "a point needs 2 or 3 coordinates")?;
-        Ok(points)
+        Ok((source, is_drawable))
     }
 }
 
-fn start_table(output: &Output, leading: &[&str], points: &Points) -> Result<Rows> {
-    let selected = points.selected.iter().map(|column| column.name());
-    output.table(&leading.iter().copied().chain(selected).collect::<Vec<_>>())
+/// An index, and the records that a result shows.
+struct Searched {
+    index: Index,
+    /// `None` for a file of which only the rows are shown.
+    points: Option<Points>,
 }
 
-fn push_point(rows: &mut Rows, leading: &[Cell<'_>], points: &Points, at: usize) -> Result<()> {
-    let mut cells = leading.to_vec();
-    let figure = points.describe(at, &mut cells);
-    rows.push(&cells, figure)
-}
-
-trait Neighbours: Sync {
-    /// Their positions and distances.
-    fn find(&self, query: &[f64], k: usize) -> Result<Vec<(usize, f64)>>;
-    fn work(&self, query: &[f64], k: usize) -> Result<QueryCost>;
-}
-
-impl<const D: usize> Neighbours for PointIndex<D> {
-    fn find(&self, query: &[f64], k: usize) -> Result<Vec<(usize, f64)>> {
-        Ok(self
-            .nearest(&array(query), k)?
-            .iter()
-            .map(|found| (found.row, found.distance))
-            .collect())
-    }
-
-    fn work(&self, query: &[f64], k: usize) -> Result<QueryCost> {
-        Ok(self.nearest_cost(&array(query), k)?.into())
-    }
-}
-
-impl<const D: usize> Neighbours for Searched<D> {
-    fn find(&self, query: &[f64], k: usize) -> Result<Vec<(usize, f64)>> {
-        let found = self.index.nearest(&array(query), k)?;
-        found.iter().map(|found| Ok((self.position(found.row)?, found.distance))).collect()
-    }
-
-    fn work(&self, query: &[f64], k: usize) -> Result<QueryCost> {
-        Ok(self.index.nearest_cost(&array(query), k)?.into())
+impl Searched {
+    /// Appends what is shown of a point that the index found to `cells`, and returns its place.
+    fn describe<'a>(
+        &'a self,
+        found: (usize, f64),
+        cells: &mut Vec<Cell<'a>>,
+    ) -> Result<Figure<'a>> {
+        let (row, distance) = found;
+        let Some(points) = &self.points else {
+            cells.extend([Cell::from(row), distance.into()]);
+            return Ok(Figure::None);
+        };
+        // A file answers with its own rows, and a tree with positions.
+        let at =
+            if self.index.method().is_some() { Some(row) } else { points.position(row as u64) };
+        let at =
+            at.ok_or_else(|| Failure::data(format_args!("the index is damaged at row {row}")))?;
+        cells.extend([Cell::from(points.row(at)), distance.into()]);
+        Ok(points.describe(at, cells))
     }
 }
 
 impl Nearest {
     pub(crate) fn run(self) -> Result<()> {
         let Self { queries, k, listing } = &self;
-        let common = &listing.common;
+        let (common, options) = (&listing.common, listing.common.index.tree_options()?);
         let output = common.start(&[queries])?;
-        let points = listing.read(&output, common.index.suits_files())?;
-        let (queries, _) =
-            common.read_queries(queries, Layout::PointsLike(&points.names), &points.names)?;
-        let (index, mut stats) = with_dimension!(points.dimension(), D => {
-            if let Some(file) = points.searched_file() {
-                let file = Searched::<D>::new(&points, file, &common.index)?;
-                let stats = file.stats.clone();
-                Ok((Box::new(file) as Box<dyn Neighbours>, stats))
-            } else {
-                let built = engine::index::<D>(&points, &common.index);
-                built.map(|(index, stats)| (Box::new(index) as Box<dyn Neighbours>, stats))
+        let (source, is_drawable) = listing.open(&output)?;
+        let (origin, selected) = (Origin::of(&source), source.selected().to_vec());
+        let layout = (Layout::PointsLike(source.names()), source.names());
+        let queries = QueryTable::read(&common.input, queries, layout, &origin)?.records;
+        let searched = match source.searched_file(&options) {
+            Some(index) if selected.is_empty() && !output.wants_geometry() => {
+                Searched { index, points: None }
             }
-        })?;
+            file => {
+                let points = source.load(&options)?;
+                let build = || Index::new(points.dimension(), points.coordinates(), &options);
+                Searched { index: file.map_or_else(build, Ok)?, points: Some(points) }
+            }
+        };
+        let (index, mut stats) = (&searched.index, searched.index.stats(common.index.stats)?);
+        stats.read_time = searched.points.as_ref().map(Points::read_time).unwrap_or_default();
 
-        let mut rows = start_table(&output, &["query", "row", "distance"], &points)?;
+        let own = [("query", Kind::Integer), ("row", Kind::Integer), ("distance", Kind::Float)];
+        let mut rows = start_table(&output, (&own, &selected), origin.crs.as_ref(), is_drawable)?;
         let mut write = |query: usize, found: Vec<(usize, f64)>| {
-            found.into_iter().try_for_each(|(row, distance)| {
-                let leading = [queries.row(query).into(), points.row(row).into(), distance.into()];
-                push_point(&mut rows, &leading, &points, row)
+            found.into_iter().try_for_each(|found| {
+                let mut cells = vec![queries.row(query).into()];
+                let figure = searched.describe(found, &mut cells)?;
+                rows.push(&cells, figure)
             })
         };
-        let find = |query| index.find(queries.record(query), *k);
-        let (count, longest) = (queries.len(), stats.points.min(*k));
+        let find = |query| Ok(index.nearest(queries.record(query), *k)?);
+        let (count, longest) = (queries.len(), index.len().min(*k));
         let progress = output.progress("searching", count);
         batch::stream(count, longest, &mut stats.query_time, &progress, &find, &mut write)?;
         drop(progress);
         rows.finish()?;
         if common.index.stats {
-            let work = |query| index.work(queries.record(query), *k);
+            let work = |query| Ok(index.nearest_cost(queries.record(query), *k)?);
             stats.costs = batch::collect(count, &mut Duration::default(), &work)?;
-            stats.print();
         }
+        common.finish(&stats);
         Ok(())
     }
 }
 
 impl Extremes {
     pub(crate) fn run(self) -> Result<()> {
-        let common = &self.listing.common;
+        let (common, options) = (&self.listing.common, self.listing.common.index.tree_options()?);
         let output = common.start(&[])?;
-        let points = self.listing.read(&output, false)?;
-        let (stats, mut time) = (Mutex::new(Stats::default()), Duration::ZERO);
-        let progress = Progress::start("finding the extreme points", None);
-        let vertices = timed(&mut time, || {
-            with_dimension!(points.dimension(), D => {
-                slantwise::extreme_points_with(points.as_arrays::<D>(), &|own| common.tree(own, &stats))
-            })
-        })?;
-        drop(progress);
+        let (source, is_drawable) = self.listing.open(&output)?;
+        let (crs, points) = (source.crs().cloned(), source.load(&options)?);
+        let (vertices, mut stats) =
+            extreme_points(points.dimension(), points.coordinates(), &options)?;
+        stats.read_time = points.read_time();
 
-        let mut rows = start_table(&output, &["row"], &points)?;
+        let columns = (&[("row", Kind::Integer)][..], points.selected());
+        let mut rows = start_table(&output, columns, crs.as_ref(), is_drawable)?;
         for at in vertices {
-            push_point(&mut rows, &[points.row(at).into()], &points, at)?;
+            let mut cells = vec![points.row(at).into()];
+            let figure = points.describe(at, &mut cells);
+            rows.push(&cells, figure)?;
         }
         rows.finish()?;
-        if common.index.stats {
-            let mut stats = stats.into_inner().unwrap_or_else(PoisonError::into_inner);
-            (stats.dimension, stats.points) = (points.dimension(), points.records.len());
-            (stats.read_time, stats.query_time) =
-                (points.read_time, time.saturating_sub(stats.build_time));
-            stats.print();
-        }
+        common.finish(&stats);
         Ok(())
     }
 }

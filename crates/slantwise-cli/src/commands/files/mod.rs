@@ -1,25 +1,24 @@
 //! `build`, `insert`, `remove` and `verify`: making and keeping index files.
 
-mod feed;
 mod update;
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use slantwise::disk::MIN_MEMORY;
-use slantwise::{FileError, FileOptions, FileSummary, FileWriter, IndexFile, Structure};
-use slantwise_io::{Layout, PointHints, Selection};
+use slantwise::disk::{self, MIN_MEMORY};
+use slantwise::{FileError, FileOptions, FileSummary, Structure};
+use slantwise_io::{Chunk, GeometryKind, Layout, PointHints, Selection};
+use slantwise_query::{Error, Index, Options, Writer, check_dimension, stored_names, weights_of};
 
 pub(crate) use self::update::{Insert, Remove};
-use crate::data::{Points, names_of};
-use crate::dimension::{self, with_dimension};
-use crate::failure::{Failure, Result, say};
+use super::common::names_of;
+use crate::failure::{Failure, Result, explain, say};
 use crate::options::{IndexOptions, InputOptions};
 use crate::output::Output;
-use crate::progress::Progress;
-use crate::stats::{Stats, timed};
-use crate::{engine, index_file};
+use crate::progress::{Progress, warn};
+use crate::stats;
 
 /// Write an index file, which every command on points takes as DATA
 #[derive(Args, Debug)]
@@ -86,33 +85,43 @@ impl Build {
         }
         Output::new(Some(&self.output), &[&self.data])?;
         self.index.start_threads()?;
-        let mut table = self.input.open_data(&self.data)?;
+        let (building, condition) = (self.index.tree_options()?, self.input.filter()?);
+        let mut table = self.input.open_table(&self.data, GeometryKind::Points)?;
         let mut hints = PointHints::default();
         hints.weight = self.weight.as_deref();
         let mut selection =
             Selection::new(table.choose(Layout::Points(hints), &self.input.columns)?);
         selection.weight = self.weight.as_ref().map(|name| table.find(name)).transpose()?;
         let names = names_of(&table, &selection.coordinates);
-        dimension::check(names.len())?;
+        check_dimension(names.len())?;
 
         let mut options =
             FileOptions::default().columns(&names).structure(self.structure).seed(self.index.seed);
         options =
             names_of(&table, selection.weight.as_slice()).iter().fold(options, FileOptions::weight);
         options = self.memory.into_iter().fold(options, FileOptions::memory);
-        let mut records = table.numbers(selection);
-        let stats = if self.index.suits_files() {
-            let writer = with_dimension!(names.len(), D => {
-                let writer = FileWriter::<D>::create(&self.output, &options).map_err(|error| match error {
-                    FileError::Unsuitable { .. } => Failure::usage(error),
-                    _ => error.into(),
-                })?;
-                Ok(Box::new(writer) as Box<dyn feed::Writer>)
+        let start = Instant::now();
+        let (file, read_time) = if building.suits_files() {
+            let created = Writer::create(&self.output, names.len(), &options);
+            let mut writer = created.map_err(|error| match error {
+                Error::Index(slantwise::Error::File(FileError::Unsuitable { .. })) => {
+                    Failure::usage(error)
+                }
+                _ => error.into(),
             })?;
-            feed::feed(&mut records, writer, Some(&self.index))?.1
+            writer.feed(table, selection, condition.as_ref(), &building)?;
+            let read_time = writer.read_time();
+            (commit(writer)?, read_time)
+        } else if condition.is_some() {
+            return Err(Failure::usage("--method and --leaf-size do not go with --filter"));
         } else {
-            self.save(Points::of(records.read_all()?, names), &options)?
+            let (records, read_time) = (table.numbers(selection).read_all()?, start.elapsed());
+            (self.save(&records, &building, &options)?, read_time)
         };
+        let build_time = start.elapsed() - read_time;
+        let mut stats = file.stats(self.index.stats)?;
+        (stats.read_time, stats.build_time) = (read_time, build_time);
+        warn_if_unconfirmed(&file);
         say(format_args!(
             "{}: {}, {} bytes",
             self.output.display(),
@@ -120,41 +129,44 @@ impl Build {
             stats.index_bytes
         ));
         if self.index.stats {
-            stats.print();
+            stats::print(&stats);
         }
         Ok(())
     }
 
     /// Builds the tree in memory, by another method or with another leaf size.
-    fn save(&self, points: Points, options: &FileOptions) -> Result<Stats> {
-        let count = points.records.len();
-        if self.memory.is_some() || count > 0 && points.records.row(count - 1) != count as u64 - 1 {
+    fn save(&self, records: &Chunk, building: &Options, options: &FileOptions) -> Result<Index> {
+        let count = records.len();
+        if self.memory.is_some() || count > 0 && records.row(count - 1) != count as u64 - 1 {
             return Err(Failure::usage(
                 "--method and --leaf-size go neither with --memory nor with skipped records",
             ));
         }
-        let weights = points.records.weights().map(|weights| feed::weights(weights, 0..count));
-        with_dimension!(points.dimension(), D => {
-            let (index, Stats { mut build_time, .. }) = engine::index::<D>(&points, &self.index)?;
-            let file = timed(&mut build_time, || IndexFile::save(&self.output, &index, weights.as_ref(), options))?;
-            Ok(Stats { build_time, ..engine::stats_of(&file, &self.index)? })
-        })
+        let index = Index::new(records.width(), records.coordinates(), building)?;
+        Ok(index.save(&self.output, weights_of(records).as_ref(), options)?)
     }
+}
+
+fn commit(writer: Writer) -> Result<Index> {
+    let mut bar = None;
+    Ok(writer.finish(&mut |disk::Progress { done, total, .. }| {
+        let start = || Progress::start("building the index", Some(total as u64));
+        bar.get_or_insert_with(start).set(done as u64);
+    })?)
+}
+
+fn warn_if_unconfirmed(file: &Index) {
+    file.flush_warning().iter().for_each(|warning| warn(&explain(warning)));
 }
 
 impl Verify {
     pub(crate) fn run(self) -> Result<()> {
-        let (index, progress) =
-            (index_file::open(&self.index)?, Progress::start("verifying", None));
+        let (index, progress) = (Index::open(&self.index)?, Progress::start("verifying", None));
         index.validate()?;
         drop(progress);
-        let summary = index.summary();
-        let text = format!(
-            "{}: sound\npoints      {}\n{}",
-            self.index.display(),
-            summary.points,
-            describe(&summary)
-        );
+        let details = index.summary().as_ref().map(describe).unwrap_or_default();
+        let text =
+            format!("{}: sound\npoints      {}\n{details}", self.index.display(), index.len());
         Output::new(None, &[])?.text(text)
     }
 }
@@ -169,7 +181,7 @@ pub(crate) fn describe(summary: &FileSummary) -> String {
          columns     {}{}\n\
          structure   {structure}, in {}\n\
          rows        {next_row} given; {removed} removed that still take room\n",
-        index_file::names(summary).join(", ").escape_debug(),
+        stored_names(summary).join(", ").escape_debug(),
         weight.unwrap_or_default(),
         counted(*runs, "run"),
     )

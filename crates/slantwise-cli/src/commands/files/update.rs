@@ -1,18 +1,18 @@
 //! `insert` and `remove`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
-use slantwise::{FileError, FileSummary, FileWriter};
-use slantwise_io::{Layout, PointHints, Selection, Table};
+use slantwise::{FileError, FileSummary};
+use slantwise_io::{GeometryKind, Layout, PointHints, Selection, Table};
+use slantwise_query::{Error, Options, Writer, remove_rows, stored_names};
 
-use super::{counted, feed};
-use crate::data::names_of;
-use crate::dimension::with_dimension;
+use super::{commit, counted, warn_if_unconfirmed};
+use crate::commands::common::names_of;
 use crate::failure::{Failure, Result, say};
-use crate::index_file;
 use crate::options::InputOptions;
-use crate::progress::{Progress, warn};
+use crate::progress::{Progress, Terminal, warn};
 
 /// Add records to an index file; their rows go on from the highest ever given
 #[derive(Args, Debug)]
@@ -48,7 +48,8 @@ impl Insert {
         if summary.weight.is_none() && self.weight.is_some() {
             return Err(FileError::NoWeights.into());
         }
-        let (names, mut table) = (index_file::names(&summary), self.input.open_data(&self.data)?);
+        let (names, condition) = (stored_names(&summary), self.input.filter()?);
+        let mut table = self.input.open_table(&self.data, GeometryKind::Points)?;
         let weight = self.weight.as_deref().or(summary.weight.as_deref());
         let columns = &self.input.columns;
         let chosen = table.choose(Layout::PointsLike(&names), columns).or_else(|error| {
@@ -63,10 +64,11 @@ impl Insert {
         if self.input.columns.is_empty() {
             check_names(&table, &selection.coordinates, &names)?;
         }
-        let writer = with_dimension!(summary.dimension, D => {
-            Ok(Box::new(FileWriter::<D>::append(&self.index)?) as Box<dyn feed::Writer>)
-        })?;
-        let (given, stats) = feed::feed(&mut table.numbers(selection), writer, None)?;
+        let (mut writer, mut options) = (Writer::append(&self.index)?, Options::default());
+        options.watcher = Some(Arc::new(Terminal::default()));
+        let given = writer.feed(table, selection, condition.as_ref(), &options)?;
+        let file = commit(writer)?;
+        warn_if_unconfirmed(&file);
         let rows = if given.is_empty() {
             String::new()
         } else {
@@ -75,7 +77,7 @@ impl Insert {
         say(format_args!(
             "{}: {rows}{} in all",
             self.index.display(),
-            counted(stats.points, "point")
+            counted(file.len(), "point")
         ));
         Ok(())
     }
@@ -99,8 +101,8 @@ fn check_names(table: &Table, chosen: &[usize], names: &[String]) -> Result<()> 
 
 impl Remove {
     pub(crate) fn run(self) -> Result<()> {
-        let mut index = index_file::open(&self.index)?;
-        let table = self.input.open_data(&self.rows)?;
+        FileSummary::read(&self.index)?;
+        let table = self.input.open_shapes(&self.rows, GeometryKind::Points)?;
         let column = match &self.input.columns[..] {
             [] if table.columns().len() == 1 => 0,
             [] => table.find("row")?,
@@ -123,14 +125,15 @@ impl Remove {
             return Err(refuse(at, &"a row is a whole number from 0"));
         }
         let progress = Progress::start("removing", None);
-        let removed = index.remove(&rows).map_err(|error| match error {
-            FileError::NoSuchRow(row) => {
+        let (removed, file) = remove_rows(&self.index, &rows).map_err(|error| match error {
+            Error::Index(slantwise::Error::File(FileError::NoSuchRow(row))) => {
                 refuse(rows.iter().position(|&other| other == row).unwrap_or(0), &error)
             }
             _ => error.into(),
         })?;
         drop(progress);
-        let left = counted(index.summary().points, "point");
+        warn_if_unconfirmed(&file);
+        let left = counted(file.len(), "point");
         say(format_args!(
             "{}: {} removed; {left} left",
             self.index.display(),

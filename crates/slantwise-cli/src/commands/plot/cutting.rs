@@ -2,15 +2,14 @@
 
 use slantwise_cuttings::{Cell, Construction, Cutting, Piece, test_set};
 use slantwise_io::svg::{Mark, Panel, Style};
+use slantwise_query::picture::draw_points;
 
-use super::{Plot, draw_points};
-use crate::data::Points;
+use super::{Dots, Plot};
 use crate::failure::{Failure, Result};
 use crate::progress::Progress;
 
-pub(super) fn draw(plot: &Plot, points: &Points, r: usize) -> Result<Panel> {
-    let (_progress, dots, seed) =
-        (Progress::start("cutting", None), points.as_arrays(), plot.index.seed);
+pub(super) fn draw(plot: &Plot, Dots { points: dots, axes }: Dots<'_>, r: usize) -> Result<Panel> {
+    let (_progress, seed) = (Progress::start("cutting", None), plot.index.seed);
     let lines = test_set::sampled_tuples(dots, plot.lines, seed).map_err(Failure::data)?;
     let builder = Cutting::builder(&lines).inside(Cell::enclosing(dots).map_err(Failure::data)?);
     let cutting = builder
@@ -21,11 +20,8 @@ pub(super) fn draw(plot: &Plot, points: &Points, r: usize) -> Result<Panel> {
         |piece: &Piece<2>| piece.cell().vertices().map(|vertex| vertex.rounded()).collect();
     let triangles: Vec<Vec<[f64; 2]>> = cutting.pieces().iter().map(corners).collect();
 
-    let mut panel = Panel::new(
-        &format!("A (1/{r})-cutting: {} triangles", triangles.len()),
-        points.axis_names(),
-        dots,
-    );
+    let mut panel =
+        Panel::new(&format!("A (1/{r})-cutting: {} triangles", triangles.len()), axes, dots);
     draw_points(&mut panel, dots, Style::Faint);
     panel.draw(Mark::Cells(&triangles), Style::Structure, "triangles");
     let rounded: Vec<_> = lines.iter().map(|line| line.rounded()).collect();

@@ -1,19 +1,21 @@
 //! `plot`: a picture of points in the plane and of what is built on them.
 
-mod cells;
 mod cutting;
-mod kd;
 mod shapes;
 
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
-use slantwise_io::svg::{Mark, Panel, Style, render};
+use slantwise::disk::Verb;
+use slantwise_io::svg::render;
+use slantwise_io::{Queries, Shape};
+use slantwise_query::picture::Scene;
+use slantwise_query::{Hints, Index};
 
-use crate::data::{Needs, Points};
 use crate::failure::{Failure, Result};
 use crate::options::{IndexOptions, InputOptions, RangeOptions, up_to};
 use crate::output::Output;
+use crate::stats::{self, timed};
 
 /// Draw the points, the cells of a layer and the cells that a range crosses, as SVG
 #[derive(Args, Debug)]
@@ -70,33 +72,57 @@ impl Plot {
                 .into_iter()
                 .flatten()
                 .collect();
+        let options = self.index.tree_options()?;
         let output = Output::new(self.output.as_deref(), &inputs)?;
         self.index.start_threads()?;
         if let Some(rays) = &self.rays {
             return output.text(render(&[shapes::rays(&self, rays)?]));
         }
         let queries = self.ranges.read(&self.input, None)?;
-        let needs = Needs { queries: Some(&queries), planar: true, ..Needs::default() };
-        let points = Points::read(&self.data, &self.input, needs)?;
+        let mut hints = Hints::default();
+        (hints.columns, hints.planar) = (&self.input.columns, true);
+        let (mut source, ranges) = self.input.open_points(&self.data)?.ask(&queries, hints)?;
+        source.check_space(&queries, self.input.ignore_crs, &options)?;
+        self.input.apply_filter(&mut source)?;
+        let (points, label) = (source.load(&options)?, label(&queries));
+        let axes = [0, 1].map(|axis| points.names()[axis].as_str());
+        let dots = Dots { points: points.coordinates().as_chunks().0, axes };
         if let Some(r) = self.cutting {
-            return output.text(render(&[cutting::draw(&self, &points, r)?]));
+            return output.text(render(&[cutting::draw(&self, dots, r)?]));
         }
         if self.spanning_tree {
-            return output.text(render(&[shapes::spanning_tree(&self, &points, &queries)?]));
+            return output.text(render(&[shapes::spanning_tree(&self, dots, &ranges, &label)?]));
         }
         if self.triangulation {
-            return output.text(render(&[shapes::triangulation(&self, &points)?]));
+            return output.text(render(&[shapes::triangulation(&self, dots)?]));
         }
-        let (panels, stats) = cells::draw(&self, &points, &queries)?;
-        output.text(render(&panels))?;
+        let index = Index::new(2, points.coordinates(), &options)?;
+        let scene = Scene::new(&index, axes, &ranges, &label);
+        output.text(render(&scene.cells(self.layer, self.compare_kd)?))?;
         if self.index.stats {
-            stats.print();
+            let mut stats = index.stats(true)?;
+            stats.read_time = points.read_time();
+            stats.costs = timed(&mut stats.query_time, || index.costs(&ranges, Verb::Count))?;
+            stats::print(&stats);
         }
         Ok(())
     }
 }
 
-fn draw_points(panel: &mut Panel, points: &[[f64; 2]], style: Style) {
-    let plural = if points.len() == 1 { "" } else { "s" };
-    panel.draw(Mark::Points(points), style, &format!("{} point{plural}", points.len()));
+/// Points in the plane, and the names of their axes.
+#[derive(Clone, Copy)]
+struct Dots<'a> {
+    points: &'a [[f64; 2]],
+    axes: [&'a str; 2],
+}
+
+/// What the legend calls the ranges.
+fn label(queries: &Queries) -> String {
+    match &queries.queries[..] {
+        [only] => match &only.shape {
+            Shape::Expression(expression) => expression.text().to_owned(),
+            _ => "range".to_owned(),
+        },
+        all => format!("{} ranges", all.len()),
+    }
 }

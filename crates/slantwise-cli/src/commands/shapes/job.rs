@@ -1,21 +1,23 @@
 //! What `segments` and `simplices` share: reading both files, and writing the answers.
 
-use std::fmt::Display;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use slantwise::{Builder, Layout as Structure, MultilevelCost};
-use slantwise_io::{Cause, Cell, Chunk, Figure, Layout, Selection};
+use slantwise::{Builder, Layout as Structure};
+use slantwise_io::{
+    Cell, Chunk, Column, Crs, Features, Figure, GeometryKind, Kind, Layout, Selection,
+};
+use slantwise_query::{Cost, Meeting, Shapes, Stats};
 
 use crate::batch;
-use crate::commands::common::Common;
-use crate::failure::{Failure, Result};
+use crate::commands::common::{Common, Origin, QueryTable, start_table};
+use crate::failure::Result;
 use crate::options::within;
 use crate::output::Output;
 use crate::progress::Progress;
-use crate::stats::{QueryCost, Stats, timed};
+use crate::stats::timed;
 
 #[derive(Args, Debug)]
 pub(super) struct Question {
@@ -44,143 +46,171 @@ pub(super) enum Ask {
     Any,
 }
 
-/// An index and its queries, which are known by position.
-pub(super) trait Answers: Sync {
-    fn count(&self, query: usize) -> Result<usize>;
-    fn cost(&self, query: usize) -> Result<MultilevelCost>;
-    fn report(&self, query: usize) -> Result<Vec<usize>>;
-    fn any(&self, query: usize) -> Result<bool>;
-    /// The layout in use, the leaves and the bytes.
-    fn facts(&self) -> (Structure, usize, usize);
+/// What an answer says of the records that the shapes come from.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Shown<'a> {
+    /// Whether it is in those records, each once, and not in their edges.
+    pub(super) features: bool,
+    /// The fields to append; `*` stands for all.
+    pub(super) select: &'a [String],
 }
 
 /// A question whose files have been read.
-pub(super) struct Job {
-    pub(super) shapes: Chunk,
-    pub(super) queries: Chunk,
-    queries_name: String,
+pub(super) struct Job<'a> {
+    common: &'a Common,
+    /// It has no records, only the shapes, unless something of them is shown.
+    data: Features,
+    in_features: bool,
+    selected: Vec<Column>,
+    crs: Option<Crs>,
+    pub(super) queries: QueryTable,
     pub(super) output: Output,
     pub(super) builder: Builder,
     pub(super) stats: Stats,
-    prints_stats: bool,
 }
 
 impl Question {
     /// `queries` gives the layout of the queries from the numbers in one shape.
     pub(super) fn read<'a>(
         &self,
-        shapes: Layout<'_>,
+        (shapes, kind): (Layout<'_>, GeometryKind),
+        shown: Shown<'_>,
         queries: &dyn Fn(usize) -> Result<Layout<'a>>,
-    ) -> Result<Job> {
+    ) -> Result<Job<'_>> {
         let Self { common, layout, max_index_size, .. } = self;
-        let (mut builder, mut stats) = super::builder(&common.index)?;
+        let (mut builder, mut stats) = common.index.builder()?;
         builder = builder.layout(*layout);
         if let Some(mebibytes) = max_index_size {
             builder = builder.memory_limit((*mebibytes as usize).saturating_mul(1 << 20));
         }
-        let output = common.start(&[&self.queries])?;
-        let shapes = timed(&mut stats.read_time, || {
-            let mut table = common.input.open_data(&common.data)?;
-            let columns = table.choose(shapes, &common.input.columns)?;
-            Result::Ok(table.numbers(Selection::new(columns)).read_all()?)
-        })?;
-        let (queries, queries_name) =
-            common.read_queries(&self.queries, queries(shapes.width())?, &[])?;
-        (stats.points, stats.dimension) = (shapes.len(), shapes.width().isqrt());
-        let prints_stats = common.index.stats;
-        Ok(Job { shapes, queries, queries_name, output, builder, stats, prints_stats })
+        let (output, start) = (common.start(&[&self.queries])?, Instant::now());
+        let mut table = common.input.open_shapes(&common.data, kind)?;
+        let all_fields = table.all_fields();
+        let (origin, columns) = Origin::choose(&mut table, shapes, &common.input.columns)?;
+        let mut selection = Selection::new(columns);
+        for name in shown.select {
+            match name.as_str() {
+                "*" => selection.fields.extend(&all_fields),
+                name => selection.fields.push(table.find(name)?),
+            }
+        }
+        let selected = selection.fields.iter().map(|&at| table.columns()[at].clone()).collect();
+        let mut data = Features::default();
+        match shown.features || !shown.select.is_empty() {
+            true => data = table.features(selection)?,
+            false => data.segments = table.numbers(selection).read_all()?,
+        }
+        let width = if matches!(shapes, Layout::Segments) { 4 } else { data.segments.width() };
+        (stats.points, stats.dimension) = (data.segments.len(), width.isqrt());
+        stats.read_time = start.elapsed();
+        let queries =
+            QueryTable::read(&common.input, &self.queries, (queries(width)?, &[]), &origin)?;
+        let (in_features, crs) = (shown.features, origin.crs);
+        Ok(Job { common, data, in_features, selected, crs, queries, output, builder, stats })
     }
 }
 
-impl Job {
-    /// Makes a query of each record. An error is placed in the file.
-    pub(super) fn parse<Q, E: Display>(
-        &self,
-        make: impl Fn(&[f64]) -> std::result::Result<Q, E>,
-    ) -> Result<Vec<Q>> {
-        let refusal = |query: usize, error: E| {
-            let error = slantwise_io::Error::from(Cause::Value(error.to_string()));
-            let error = error.in_file(&self.queries_name);
-            Failure::from(match self.queries.line(query) {
-                Some(line) => error.on_line(line),
-                None => error,
-            })
-        };
-        let parse = |query| make(self.queries.record(query)).map_err(|error| refusal(query, error));
-        (0..self.queries.len()).map(parse).collect()
+impl Job<'_> {
+    pub(super) fn shapes(&self) -> &Chunk {
+        &self.data.segments
     }
 
-    pub(super) fn build<T>(
+    pub(super) fn build(
         &mut self,
-        build: impl FnOnce(&Builder, &[f64]) -> Result<T>,
-    ) -> Result<T> {
-        let _progress = Progress::start("building the index", None);
-        timed(&mut self.stats.build_time, || build(&self.builder, self.shapes.coordinates()))
+        build: impl FnOnce(&[f64], &Builder) -> slantwise_query::Result<Shapes>,
+    ) -> Result<Shapes> {
+        let (_progress, numbers) =
+            (Progress::start("building the index", None), self.data.segments.coordinates());
+        Ok(timed(&mut self.stats.build_time, || build(numbers, &self.builder))?)
     }
 
-    /// Refuses GeoJSON unless the result is a list of shapes in the plane.
-    pub(super) fn check_format(&self, ask: Ask) -> Result<()> {
+    /// Refuses a faulty query, and GeoJSON unless the result is a list of shapes in the plane.
+    pub(super) fn check(&self, ask: Ask, meeting: Meeting) -> Result<()> {
         let is_drawn = ask == Ask::Report && self.stats.dimension == 2;
-        self.output.check_geometry(is_drawn, "only a report of shapes in the plane has geometry")
+        self.output
+            .check_geometry(is_drawn, "only a report of shapes in the plane has geometry")?;
+        (0..self.queries.records.len()).try_for_each(|query| {
+            let checked = meeting.check(self.queries.records.record(query));
+            checked.map_err(|error| self.queries.refusal(query, error))
+        })
     }
 
-    pub(super) fn answer(mut self, ask: Ask, answers: &dyn Answers) -> Result<()> {
-        let (count, time) = (self.queries.len(), &mut self.stats.query_time);
-        let (name, cells): (_, Vec<Cell<'_>>) = match ask {
-            Ask::Count => {
-                ("count", batch::collect(count, time, &|q| Ok(answers.count(q)?.into()))?)
+    /// The positions of the shapes, or of the features, that a query finds.
+    fn find(&self, index: &Shapes, meeting: Meeting, query: usize) -> Result<Vec<usize>> {
+        let query = self.queries.records.record(query);
+        Ok(match self.in_features {
+            true => index.features(meeting, query, &|shape| self.data.owners[shape])?,
+            false => index.report(meeting, query)?,
+        })
+    }
+
+    pub(super) fn answer(mut self, ask: Ask, index: &Shapes, meeting: Meeting) -> Result<()> {
+        let (queries, mut time) = (&self.queries.records, Duration::ZERO);
+        if ask == Ask::Report {
+            self.report(index, meeting, &mut time)?;
+        } else {
+            let cells = batch::collect(queries.len(), &mut time, &|query| {
+                Ok(match ask {
+                    Ask::Any => Cell::from(index.any(meeting, queries.record(query))?),
+                    _ if self.in_features => self.find(index, meeting, query)?.len().into(),
+                    _ => index.count(meeting, queries.record(query))?.into(),
+                })
+            })?;
+            let name = if ask == Ask::Any { "any" } else { "count" };
+            let mut rows = self.output.table(&["query", name])?;
+            for (query, cell) in cells.into_iter().enumerate() {
+                rows.push(&[queries.row(query).into(), cell], Figure::None)?;
             }
-            Ask::Any => ("any", batch::collect(count, time, &|q| Ok(answers.any(q)?.into()))?),
-            Ask::Report => return self.report(answers),
-        };
-        let mut rows = self.output.table(&["query", name])?;
-        for (query, cell) in cells.into_iter().enumerate() {
-            rows.push(&[self.queries.row(query).into(), cell], Figure::None)?;
+            rows.finish()?;
         }
-        rows.finish()?;
-        self.finish(answers.facts(), &|query| answers.cost(query))
+        self.stats.query_time = time;
+        self.finish(index, &|query| index.cost(meeting, query))
     }
 
-    fn report(mut self, answers: &dyn Answers) -> Result<()> {
-        let (count, mut rows) = (self.queries.len(), self.output.table(&["query", "row"])?);
-        let is_drawn = self.output.format == slantwise_io::Format::GeoJson;
-        let find = |query| {
-            let mut found = answers.report(query)?;
-            found.sort_unstable();
-            Ok(found)
-        };
+    fn report(&self, index: &Shapes, meeting: Meeting, time: &mut Duration) -> Result<()> {
+        let (queries, Features { segments, records, owners, .. }) =
+            (&self.queries.records, &self.data);
+        let is_drawn = self.output.wants_geometry() && self.stats.dimension == 2;
+        let own = [("query", Kind::Integer), ("row", Kind::Integer)];
+        let mut rows =
+            start_table(&self.output, (&own, &self.selected), self.crs.as_ref(), is_drawn)?;
         let mut write = |query: usize, found: Vec<usize>| {
-            found.into_iter().try_for_each(|shape| {
-                let cells = [self.queries.row(query).into(), self.shapes.row(shape).into()];
-                match self.shapes.record(shape).as_chunks().0 {
+            found.into_iter().try_for_each(|at| {
+                let row = if self.in_features { records.row(at) } else { segments.row(at) };
+                let mut cells = vec![queries.row(query).into(), row.into()];
+                if !self.selected.is_empty() {
+                    let fields = records.fields(if self.in_features { at } else { owners[at] });
+                    cells
+                        .extend(self.selected.iter().zip(fields).map(|(own, text)| own.cell(text)));
+                }
+                match segments.record(at).as_chunks().0 {
                     _ if !is_drawn => rows.push(&cells, Figure::None),
+                    _ if self.in_features => rows.push(&cells, Figure::Lines(&self.data.paths(at))),
                     [a, b] => rows.push(&cells, Figure::Segment(a, b)),
                     corners => rows.push(&cells, Figure::Polygons(&[vec![corners.to_vec()]])),
                 }
             })
         };
-        let (progress, time) =
-            (self.output.progress("reporting", count), &mut self.stats.query_time);
-        batch::stream(count, self.shapes.len(), time, &progress, &find, &mut write)?;
+        let find = |query| self.find(index, meeting, query);
+        let progress = self.output.progress("reporting", queries.len());
+        batch::stream(queries.len(), segments.len(), time, &progress, &find, &mut write)?;
         drop(progress);
-        rows.finish()?;
-        self.finish(answers.facts(), &|query| answers.cost(query))
+        rows.finish()
     }
 
     pub(super) fn finish(
-        mut self,
-        (layout, leaves, bytes): (Structure, usize, usize),
-        cost: &(dyn Fn(usize) -> Result<MultilevelCost> + Sync),
+        self,
+        index: &Shapes,
+        cost: &(dyn Fn(&[f64]) -> slantwise_query::Result<Cost> + Sync),
     ) -> Result<()> {
-        if self.prints_stats {
-            let stats = &mut self.stats;
-            (stats.layout, stats.leaves, stats.index_bytes) = (Some(layout.name()), leaves, bytes);
-            stats.costs = batch::collect(self.queries.len(), &mut Duration::default(), &|query| {
-                let MultilevelCost { nodes_visited, leaves_crossed, .. } = cost(query)?;
-                Ok(QueryCost { nodes_visited, leaves_crossed, ..QueryCost::default() })
-            })?;
-            stats.print();
+        let (queries, mut stats) = (&self.queries.records, self.stats);
+        stats.layout = Some(index.layout().name());
+        (stats.leaves, stats.index_bytes) = (index.leaf_count(), index.bytes());
+        if self.common.index.stats {
+            let cost = |query| Ok(cost(queries.record(query))?);
+            stats.costs = batch::collect(queries.len(), &mut Duration::default(), &cost)?;
         }
+        self.common.finish(&stats);
         Ok(())
     }
 }

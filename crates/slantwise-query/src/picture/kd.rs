@@ -1,6 +1,6 @@
 //! The cells of a k-d tree, to draw beside ours.
 
-use slantwise::Enclosure;
+use slantwise_index::Enclosure;
 
 /// The tight upright boxes of `count` groups of equal size, made by median cuts across the wider side.
 pub(super) fn boxes(points: &[[f64; 2]], count: usize) -> Vec<Enclosure<2>> {
