@@ -164,29 +164,24 @@ fn is_table(text: &mut Text) -> Result<bool> {
 
 fn from_lines(mut text: Text) -> Result<Queries> {
     let (mut queries, mut skipped, mut crs) = (Vec::new(), Skipped::default(), None);
-    loop {
-        let line = text.line();
-        let Some(range) = text.next_line()? else { break };
-        if trim(range).is_empty() || is_comment(trim(range)) {
-            continue;
+    let mut has_more = true;
+    while has_more {
+        let mut ranges = Vec::new();
+        let outcome = next_ranges(&mut text, &mut ranges);
+        crs = crs.or_else(|| {
+            ranges.iter().find_map(|(_, range)| wkt::is_wkt(range).then(|| wkt::srid(range))?)
+        });
+        for (&(line, _), shape) in ranges.iter().zip(parse_all(&ranges)) {
+            let number = queries.len() as u64 + skipped.count;
+            match shape {
+                Ok(shape) => {
+                    let (line, fields) = (Some(line), Vec::new());
+                    queries.push(Query { number, line, label: None, fields, shape });
+                }
+                Err(error) => skipped.absorb(error.on_line(line), &text.context)?,
+            }
         }
-        let mut range = range.trim_end_matches(is_padding).to_owned();
-        if wkt::is_wkt(&range) {
-            range.truncate(range.find('#').unwrap_or(range.len()));
-            wkt::complete(&mut range, &mut text).map_err(|error| error.on_line(line))?;
-            crs = crs.or_else(|| wkt::srid(&range));
-        }
-        let number = queries.len() as u64 + skipped.count;
-        match Shape::parse(&range) {
-            Ok(shape) => queries.push(Query {
-                number,
-                line: Some(line),
-                label: None,
-                fields: Vec::new(),
-                shape,
-            }),
-            Err(error) => skipped.absorb(error.on_line(line), &text.context)?,
-        }
+        has_more = outcome?;
     }
     let first_warning = queries.iter().find_map(|query| match &query.shape {
         Shape::Expression(range) => Some(range.warnings().into_iter().next()?.on_line(query.line?)),
@@ -195,6 +190,37 @@ fn from_lines(mut text: Text) -> Result<Queries> {
     first_warning.into_iter().for_each(|warning| text.context.warn(warning));
     skipped.report(&text.context);
     Ok(Queries { queries, crs, ..Queries::default() })
+}
+
+/// Appends about a megabyte of ranges, each with its line. False if there are no more after them.
+fn next_ranges(text: &mut Text, ranges: &mut Vec<(u64, String)>) -> Result<bool> {
+    let mut bytes = 0;
+    while bytes < 1 << 20 {
+        let line = text.line();
+        let Some(range) = text.next_line()? else { return Ok(false) };
+        if trim(range).is_empty() || is_comment(trim(range)) {
+            continue;
+        }
+        let mut range = range.trim_end_matches(is_padding).to_owned();
+        if wkt::is_wkt(&range) {
+            range.truncate(range.find('#').unwrap_or(range.len()));
+            wkt::complete(&mut range, text).map_err(|error| error.on_line(line))?;
+        }
+        bytes += range.len();
+        ranges.push((line, range));
+    }
+    Ok(true)
+}
+
+fn parse_all(ranges: &[(u64, String)]) -> Vec<Result<Shape>> {
+    let parse = |(_, range): &(u64, String)| Shape::parse(range);
+    // A few are not worth starting the threads for.
+    #[cfg(feature = "rayon")]
+    if ranges.len() > 64 {
+        use rayon::prelude::*;
+        return ranges.par_iter().map(parse).collect();
+    }
+    ranges.iter().map(parse).collect()
 }
 
 fn from_table(mut table: Table, label: Option<&str>, keep_properties: bool) -> Result<Queries> {

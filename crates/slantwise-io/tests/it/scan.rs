@@ -2,8 +2,8 @@ use std::io::Cursor;
 use std::sync::{Arc, Mutex};
 
 use slantwise_io::{
-    Batch, Error, Layout, Numbers, Observer, Projection, ReadOptions, Result, Selection, Source,
-    Table, Weights,
+    Batch, Error, Layout, Numbers, Observer, Projection, Queries, ReadOptions, Result, Selection,
+    Shape, Source, Table, Weights,
 };
 
 use crate::{assert_says, gzip, options, source, watched};
@@ -161,4 +161,16 @@ fn the_size_is_estimated_and_progress_runs_to_it() {
     }
     let stream = Source::new("input", Cursor::new(long_table(90_000)), &ReadOptions::default());
     assert_eq!(Table::new(stream).unwrap().expected_records(), None);
+}
+
+#[test]
+fn many_ranges_keep_their_order_and_the_first_fault_is_told() {
+    let range = |row| format!("x < {row} # {}\n", "-".repeat(500));
+    let text: String = (0..3000).map(range).collect();
+    let read = |text: &str| Queries::read(source(text, &ReadOptions::default()), None);
+    for (row, query) in read(&text).unwrap().queries.iter().enumerate() {
+        assert_eq!((query.number, query.line), (row as u64, Some(row as u64 + 1)));
+        assert_eq!(query.shape, Shape::parse(range(row).trim_end()).unwrap());
+    }
+    assert_says(read(&format!("{text}x <\n{text}x >\n")).unwrap_err(), &["line 3001"]);
 }

@@ -112,7 +112,7 @@ impl Table {
             self.numeric().into_iter().filter(|&at| Some(at) != weight).collect();
         let mut chosen = match set {
             Some(set) => set,
-            None if !derived.is_empty() && !(self.has_blank_geometry() && numeric.len() > 1) => {
+            None if !derived.is_empty() && (numeric.len() < 2 || !self.has_blank_geometry()) => {
                 derived[..2].to_vec()
             }
             None if numeric.len() == 2 => self.angles(&numeric).unwrap_or(numeric),
