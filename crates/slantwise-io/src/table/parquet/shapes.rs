@@ -98,7 +98,7 @@ fn typed_space(leaf: &ColumnDescriptor, file: &FileMetaData) -> Option<Space> {
 
 /// The leaves that their names suggest for the geometry, the likeliest first.
 pub(super) fn suggested(file: &FileMetaData) -> impl Iterator<Item = usize> {
-    ["geometry", "geom", "wkt", "wkb", "wkb_geometry", "the_geom"].into_iter().filter_map(|name| {
+    ["geometry", "geom", "wkt", "wkb"].into_iter().filter_map(|name| {
         file.schema_descr().columns().iter().position(|leaf| {
             leaf.max_rep_level() == 0
                 && leaf.physical_type() == Type::BYTE_ARRAY
