@@ -17,3 +17,6 @@ pub use slantwise_index::{
     TradeOffIndex, Tree, TreeError, Triangulation, Weight, Weighted, WeightedMultilevel, disk,
     extreme_points, extreme_points_with, globe, probe,
 };
+#[cfg(feature = "query")]
+pub use slantwise_query as query;
+pub use slantwise_stream as stream;

@@ -7,6 +7,7 @@ mod limits;
 mod plot;
 mod ranges;
 mod shapes;
+mod zones;
 
 use std::fs;
 use std::path::PathBuf;
