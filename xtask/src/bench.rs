@@ -63,6 +63,13 @@ pub(crate) fn bench(arguments: &[&str]) -> Result<()> {
             }
             command.env("SLANTWISE_PYTHON", python::for_benchmarks(&metadata)?);
         }
+        if topic.name == "globe" && !request.flags.contains(&"--list") {
+            if !tool(command.get_program()).args(["--list", rows]).output()?.status.success() {
+                continue;
+            }
+            run(cargo().args(["build", "--release", "--package", "slantwise-cli"]))?;
+            command.env("SLANTWISE_PYTHON", python::with_scikit_learn(&metadata)?);
+        }
         if let Some(data) = &request.data {
             command.arg("--data").arg(data);
         }

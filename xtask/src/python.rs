@@ -87,3 +87,8 @@ pub(crate) fn for_benchmarks(metadata: &Metadata) -> Result<PathBuf> {
     environment.install_wheel("release", &[])?;
     Ok(environment.python)
 }
+
+/// An interpreter that has the rival of the command on the globe.
+pub(crate) fn with_scikit_learn(metadata: &Metadata) -> Result<PathBuf> {
+    Ok(Environment::with(metadata, &["scikit-learn"])?.python)
+}

@@ -3,6 +3,7 @@
 mod convex;
 mod everywhere;
 mod files;
+mod globe;
 mod limits;
 mod plot;
 mod ranges;
