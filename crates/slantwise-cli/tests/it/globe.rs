@@ -124,6 +124,10 @@ fn neighbours_are_in_metres_and_need_no_queries() {
         let others = folder.run(&format!("nearest {data}"));
         assert_eq!(others, "query,row,distance\n0,2,0\n1,3,1\n2,0,0\n3,1,1\n");
     }
+    let line: String = (0..20).map(|x| format!("{x}\n")).collect();
+    std::fs::write(folder.path("line.csv"), format!("x\n{line}")).unwrap();
+    let many = folder.run("nearest line.csv -k 17");
+    assert!(many.lines().count() == 341 && many.contains("\n0,17,17\n1,0,1\n1,2,1\n"), "{many}");
     let kept = folder.run("nearest grid.csv -k 9 --filter 'x > 0'");
     assert_eq!(kept, "query,row,distance\n1,3,1\n3,1,1\n");
     assert_eq!(folder.run("nearest one.csv --globe"), "query,row,distance\n");

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::time::Instant;
 
-use slantwise_index::globe::{unit_vectors, wrap_longitude};
+use slantwise_index::globe::{chord_to_metres, unit_vector, unit_vectors, wrap_longitude};
 use slantwise_stream::Hits;
 
 use super::Stream;
+use crate::dimension::array;
 use crate::{Error, Index, Options, Result};
 
 impl Index {
@@ -29,6 +30,21 @@ impl Index {
     /// Whether it was built [`on_globe`](Self::on_globe).
     pub fn is_on_globe(&self) -> bool {
         self.is_on_globe
+    }
+
+    /// A query point in the coordinates of the tree.
+    pub(super) fn placed<'a>(&self, query: &'a [f64]) -> Result<Cow<'a, [f64]>> {
+        if !self.is_on_globe {
+            return Ok(Cow::Borrowed(query));
+        }
+        let vector =
+            unit_vector(array(query, "the query")?).map_err(slantwise_index::Error::from)?;
+        Ok(vector.to_vec().into())
+    }
+
+    /// The length that a distance in the tree stands for.
+    pub(super) fn length(&self, distance: f64) -> f64 {
+        if self.is_on_globe { chord_to_metres(distance) } else { distance }
     }
 }
 

@@ -8,7 +8,8 @@ use crate::{Cost, Error, Index, Result};
 
 impl Index {
     /// The rows and distances of the `k` nearest points, nearest first; all of them if there are no
-    /// more than `k`. The order is exact, and equal distances go by row.
+    /// more than `k`. The order is exact, and equal distances go by row. [On the globe](Self::on_globe)
+    /// the query is a longitude and a latitude, and distances are metres.
     ///
     /// ```
     /// use slantwise_query::{Index, Options};
@@ -21,10 +22,11 @@ impl Index {
     /// # Errors
     /// The query has another dimension or is not finite, or a file is damaged.
     pub fn nearest(&self, query: &[f64], k: usize) -> Result<Vec<(usize, f64)>> {
+        let query = &self.placed(query)?;
         with_engine!(self, D,
             tree => {
                 let found = convex::nearest(tree, &array(query, "the query")?, k)?;
-                Ok(found.iter().map(|near| (near.row, near.distance)).collect())
+                Ok(found.iter().map(|near| (near.row, self.length(near.distance))).collect())
             },
             file => {
                 let found = file.nearest(&array(query, "the query")?, k)?;
@@ -33,11 +35,24 @@ impl Index {
         )
     }
 
+    /// Row after row, the `min(k, len - 1)` other points nearest to its own, as
+    /// [`nearest`](Self::nearest) gives them. A duplicate is a neighbour at distance 0.
+    ///
+    /// # Errors
+    /// The index is a file.
+    pub fn nearest_others(&self, k: usize) -> Result<Vec<(usize, f64)>> {
+        let found = crate::dimension::with_dimension!(self.dimension(), D => {
+            Ok(convex::nearest_others(self.tree::<D>()?, k))
+        })?;
+        Ok(found.into_iter().flatten().map(|near| (near.row, self.length(near.distance))).collect())
+    }
+
     /// The work that [`nearest`](Self::nearest) takes.
     ///
     /// # Errors
     /// As for the query, which it runs to find out.
     pub fn nearest_cost(&self, query: &[f64], k: usize) -> Result<Cost> {
+        let query = &self.placed(query)?;
         with_engine!(self, D,
             tree => Ok(convex::nearest_cost(tree, &array(query, "the query")?, k)?.into()),
             file => Ok(file.nearest_cost(&array(query, "the query")?, k)?.into()),

@@ -4,14 +4,20 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use slantwise::globe::check_position;
 use slantwise_io::{Cell, Figure, Kind, Layout};
-use slantwise_query::{Index, Points, Source, extreme_points};
+use slantwise_query::{Hints, Index, Points, Source, extreme_points};
 
 use crate::batch;
 use crate::commands::common::{Common, Origin, QueryTable, start_table};
 use crate::failure::{Failure, Result};
 use crate::options::up_to;
 use crate::output::Output;
+use crate::stats::timed;
+
+/// Up to this many nearest others are found for all records at once, in the order of the tree. More
+/// are found as they are written, in bounded memory.
+const MOST_TOGETHER: usize = 16;
 
 /// List the nearest points to each query point, nearest first
 #[derive(Args, Debug)]
@@ -19,9 +25,12 @@ use crate::output::Output;
     after_help = "Example:\n  slantwise nearest places.csv --queries stops.csv -k 3 --select name"
 )]
 pub(crate) struct Nearest {
-    /// A table of query points
+    /// A table of query points; without it, each record's nearest other records are listed
     #[arg(long, value_name = "FILE")]
-    queries: PathBuf,
+    queries: Option<PathBuf>,
+    /// Take the coordinates as longitude and latitude, and give distances in metres along the globe
+    #[arg(long)]
+    globe: bool,
     /// How many neighbours; if there are fewer points, all are listed
     #[arg(short, value_name = "K", default_value_t = 1, value_parser = up_to(usize::MAX))]
     k: usize,
@@ -48,8 +57,11 @@ struct Listing {
 
 impl Listing {
     /// Also says whether the points can be drawn.
-    fn open(&self, output: &Output) -> Result<(Source<'static>, bool)> {
-        let mut source = self.common.input.points(&self.common.data, false)?;
+    fn open(&self, output: &Output, globe: bool) -> Result<(Source<'static>, bool)> {
+        let (input, mut hints) = (&self.common.input, Hints::default());
+        (hints.columns, hints.globe) = (&input.columns, globe);
+        let mut source = input.open_points(&self.common.data)?.choose(hints)?;
+        input.apply_filter(&mut source)?;
         source.select(&self.select)?;
         let is_drawable = matches!(source.dimension(), 2 | 3);
         output.check_geometry(is_drawable, "a point needs 2 or 3 coordinates")?;
@@ -88,43 +100,70 @@ impl Searched {
 
 impl Nearest {
     pub(crate) fn run(self) -> Result<()> {
-        let Self { queries, k, listing } = &self;
+        let Self { queries, globe, k, listing } = &self;
         let (common, options) = (&listing.common, listing.common.index.tree_options()?);
-        let output = common.start(&[queries])?;
-        let (source, is_drawable) = listing.open(&output)?;
+        let output = common.start(queries.as_deref().as_slice())?;
+        let (source, is_drawable) = listing.open(&output, *globe)?;
         let (origin, selected) = (Origin::of(&source), source.selected().to_vec());
         let layout = (Layout::PointsLike(source.names()), source.names());
-        let queries = QueryTable::read(&common.input, queries, layout, &origin)?.records;
-        let searched = match source.searched_file(&options) {
+        let read = |path| QueryTable::read(&common.input, path, layout, &origin);
+        let queries = queries.as_deref().map(read).transpose()?;
+        if *globe && let Some(queries) = &queries {
+            for at in 0..queries.records.len() {
+                let position = [0, 1].map(|axis| queries.records.record(at)[axis]);
+                check_position(position).map_err(|cause| queries.refusal(at, cause))?;
+            }
+        }
+        let searched = match source.searched_file(&options).filter(|_| queries.is_some()) {
             Some(index) if selected.is_empty() && !output.wants_geometry() => {
                 Searched { index, points: None }
             }
             file => {
                 let points = source.load(&options)?;
-                let build = || Index::new(points.dimension(), points.coordinates(), &options);
+                let build = || match globe {
+                    true => Index::on_globe(points.coordinates(), &options),
+                    false => Index::new(points.dimension(), points.coordinates(), &options),
+                };
                 Searched { index: file.map_or_else(build, Ok)?, points: Some(points) }
             }
         };
         let (index, mut stats) = (&searched.index, searched.index.stats(common.index.stats)?);
         stats.read_time = searched.points.as_ref().map(Points::read_time).unwrap_or_default();
 
+        // Without queries, the records themselves ask.
+        let (none, queries) = (Points::default(), queries.as_ref().map(|table| &table.records));
+        let records = searched.points.as_ref().unwrap_or(&none);
+        let point = |at: usize| queries.map_or_else(|| records.point(at), |table| table.record(at));
+        let number = |at: usize| queries.map_or_else(|| records.row(at), |table| table.row(at));
+        let count = queries.map_or(records.len(), |table| table.len());
+        let longest = index.len().saturating_sub(queries.is_none().into()).min(*k);
+        let is_together = queries.is_none() && longest <= MOST_TOGETHER;
+        let others = || is_together.then(|| index.nearest_others(*k)).transpose();
+        let others = timed(&mut stats.query_time, others)?;
+
         let own = [("query", Kind::Integer), ("row", Kind::Integer), ("distance", Kind::Float)];
         let mut rows = start_table(&output, (&own, &selected), origin.crs.as_ref(), is_drawable)?;
         let mut write = |query: usize, found: Vec<(usize, f64)>| {
             found.into_iter().try_for_each(|found| {
-                let mut cells = vec![queries.row(query).into()];
+                let mut cells = vec![number(query).into()];
                 let figure = searched.describe(found, &mut cells)?;
                 rows.push(&cells, figure)
             })
         };
-        let find = |query| Ok(index.nearest(queries.record(query), *k)?);
-        let (count, longest) = (queries.len(), index.len().min(*k));
+        let find = |at: usize| match (&others, queries) {
+            (Some(others), _) => Ok(others[at * longest..][..longest].to_vec()),
+            (None, Some(_)) => Ok(index.nearest(point(at), *k)?),
+            (None, None) => {
+                let found = index.nearest(point(at), longest + 1)?.into_iter();
+                Ok(found.filter(|near| near.0 != at).take(longest).collect())
+            }
+        };
         let progress = output.progress("searching", count);
         batch::stream(count, longest, &mut stats.query_time, &progress, &find, &mut write)?;
         drop(progress);
         rows.finish()?;
         if common.index.stats {
-            let work = |query| Ok(index.nearest_cost(queries.record(query), *k)?);
+            let work = |query| Ok(index.nearest_cost(point(query), *k)?);
             stats.costs = batch::collect(count, &mut Duration::default(), &work)?;
         }
         common.finish(&stats);
@@ -136,7 +175,7 @@ impl Extremes {
     pub(crate) fn run(self) -> Result<()> {
         let (common, options) = (&self.listing.common, self.listing.common.index.tree_options()?);
         let output = common.start(&[])?;
-        let (source, is_drawable) = self.listing.open(&output)?;
+        let (source, is_drawable) = self.listing.open(&output, false)?;
         let (crs, points) = (source.crs().cloned(), source.load(&options)?);
         let (vertices, mut stats) =
             extreme_points(points.dimension(), points.coordinates(), &options)?;
