@@ -1,6 +1,10 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
+// The formats share their helpers, and any of them may be left out.
+#![cfg_attr(not(feature = "all-formats"), allow(dead_code))]
 
+mod binary;
+mod bundle;
 mod crs;
 mod encoding;
 mod error;
@@ -12,6 +16,7 @@ mod number;
 mod options;
 mod output;
 mod queries;
+mod rings;
 mod source;
 pub mod svg;
 mod table;

@@ -6,7 +6,7 @@ use crate::table::Request;
 use crate::text::{Text, is_comment, is_padding, trim};
 use crate::{
     Batch, Column, Crs, Error, Expression, Geometry, GeometryKind, Projection, Record, Result,
-    Source, Table, Texts, json, wkt,
+    Source, Table, Texts, format_number, json, rings, wkt,
 };
 
 /// A range as it was written.
@@ -30,16 +30,32 @@ impl Shape {
         Self::from_geometry(&Geometry::from_wkt(text.split('#').next().unwrap_or_default())?)
     }
 
-    fn from_geometry(geometry: &Geometry) -> Result<Self> {
+    /// The polygons of a geometry. Lines and points beside them, as repairing a polygon leaves
+    /// them, are dropped; on their own they are an error.
+    pub fn from_geometry(geometry: &Geometry) -> Result<Self> {
         match geometry {
+            Geometry { polygons, .. } if !polygons.is_empty() => {
+                Ok(Self::Polygons(geometry.planar_polygons()))
+            }
             Geometry { points, .. } if !points.is_empty() => {
                 Err(Error::value("a range must be a polygon, not a point"))
             }
             Geometry { lines, .. } if !lines.is_empty() => {
                 Err(Error::value("a range must be a polygon, not a line string"))
             }
-            _ => Ok(Self::Polygons(geometry.planar_polygons())),
+            _ => Ok(Self::Polygons(Vec::new())),
         }
+    }
+
+    /// A warning if a hole has a vertex outside its shell: by the even-odd rule, it then adds area.
+    /// The test is exact and in the plane. A polygon without holes costs nothing.
+    pub fn stray_hole(&self) -> Option<Error> {
+        let Self::Polygons(polygons) = self else { return None };
+        let [x, y] =
+            polygons.iter().find_map(|rings| rings::stray_vertex(rings))?.map(format_number);
+        Some(Error::value(format!(
+            "a hole lies outside its shell at ({x} {y}), where it adds to the area"
+        )))
     }
 }
 
@@ -95,13 +111,29 @@ impl Queries {
         keep_properties: bool,
     ) -> Result<Self> {
         source.context.options.geometry_kind = GeometryKind::Polygons;
+        source.container()?;
         let context = source.context.clone();
         let read =
             read(source, label, keep_properties).map_err(|error| error.in_file(&context.name))?;
         if read.queries.is_empty() {
             context.warn(Error::value("the file holds no ranges"));
         }
+        read.stray_holes().into_iter().for_each(|warning| context.warn(warning));
         Ok(Self { name: context.name, ..read })
+    }
+
+    /// One warning for all the ranges that have a [stray hole](Shape::stray_hole).
+    fn stray_holes(&self) -> Option<Error> {
+        let planar = self.queries.iter().filter(|_| !self.spherical_edges);
+        let mut strays = planar.filter_map(|query| Some((query, query.shape.stray_hole()?)));
+        let (query, first) = strays.next()?;
+        let mut warning = match strays.count() {
+            0 => first,
+            others => Error::value(format!("{first}; {} ranges have such holes", others + 1)),
+        };
+        warning.place_mut().line = query.line;
+        warning.place_mut().row = query.line.is_none().then_some(query.number);
+        Some(warning)
     }
 
     /// The distinct column names that the expressions use.

@@ -95,6 +95,20 @@ impl Crs {
             .then(|| Self::from_code(if is_esri { "ESRI" } else { "EPSG" }, &srid.to_string()))
     }
 
+    /// From a file that has places for both a code and a definition.
+    #[cfg(any(feature = "flatgeobuf", feature = "geopackage"))]
+    pub(crate) fn from_parts(code: Option<(&str, &str)>, wkt: Option<&str>) -> Option<Self> {
+        let coded = code.map(|(authority, code)| Self::from_code(authority, code));
+        match (coded, wkt.filter(|text| !text.trim().is_empty()).map(Self::stated)) {
+            (Some(coded), Some(defined))
+                if defined.0.code.is_none() && coded.0.system.is_some() =>
+            {
+                Some(coded)
+            }
+            (coded, defined) => defined.or(coded),
+        }
+    }
+
     /// Longitude and latitude on WGS 84.
     pub fn crs84() -> Self {
         Self::from_code("OGC", "CRS84")

@@ -43,7 +43,7 @@ pub struct Column {
     pub(super) ticks: Option<u64>,
     /// Whether it labels the rows of a data frame, and so is no coordinate unless it is named as one.
     pub(super) is_row_index: bool,
-    /// Whether it is a part of another column, and so is used only by name.
+    /// Whether it is a part of another column or a key of the format, and so is used only by name.
     pub(super) is_nested: bool,
 }
 
@@ -61,6 +61,12 @@ impl Column {
             is_row_index: false,
             is_nested: false,
         }
+    }
+
+    /// A column of a format that has types. Only numbers in text follow the user's decimal mark.
+    pub(super) fn typed(name: &str, kind: Kind, options: &crate::ReadOptions) -> Self {
+        let mark = options.decimal.filter(|_| kind == Kind::Text).or(Some(Decimal::Point));
+        Self { kind, mark, ..Self::new(name, matches!(kind, Kind::Integer | Kind::Float)) }
     }
 
     /// The name in the header. Without a header, the first numeric columns are `x`, `y` and `z`, and
@@ -167,7 +173,6 @@ pub(super) fn describe<'a>(
 }
 
 /// Marks the columns that the `pandas` metadata of a Parquet or Arrow file lists as the index.
-#[cfg(feature = "parquet")]
 pub(super) fn mark_row_index(columns: &mut [Column], metadata: &str) {
     let metadata: serde_json::Value = serde_json::from_str(metadata).unwrap_or_default();
     let index = metadata["index_columns"].as_array().map_or(&[][..], Vec::as_slice);

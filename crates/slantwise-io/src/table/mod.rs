@@ -1,13 +1,20 @@
 //! Every data format as one thing: a stream of records under named columns.
 
 mod append;
+#[cfg(feature = "arrow")]
+mod arrow;
 mod balls;
 mod batch;
+mod block;
 pub(crate) mod column;
 mod delimited;
 mod described;
 mod features;
+mod folder;
+mod gis;
 mod header;
+#[cfg(feature = "las")]
+mod las;
 mod layout;
 mod lines;
 mod names;
@@ -18,8 +25,11 @@ mod parquet;
 mod parts;
 mod properties;
 mod record;
+mod relay;
 mod sample;
 mod scan;
+#[cfg(feature = "xlsx")]
+mod sheet;
 mod split;
 mod typed;
 mod weights;
@@ -40,7 +50,7 @@ use self::parts::Parts;
 pub use self::record::Record;
 pub use self::weights::Weights;
 use crate::options::{Context, Said, Skipped};
-use crate::source::Container;
+use crate::source::{Container, Origin};
 use crate::text::Text;
 use crate::{Crs, Error, Geometry, ReadOptions, Result, Source, json, limits};
 
@@ -122,6 +132,24 @@ struct Space {
     spherical_edges: bool,
 }
 
+impl Space {
+    /// From the metadata of a column of GeoParquet or GeoArrow. `default` holds without a `crs` key.
+    fn declared(about: &serde_json::Value, default: Option<Crs>) -> Self {
+        let crs = about.get("crs").map_or(default, |crs| match crs {
+            serde_json::Value::Null => None,
+            serde_json::Value::String(text) => Some(Crs::stated(text)),
+            projjson => Some(Crs::stated(&projjson.to_string())),
+        });
+        Self {
+            crs,
+            spherical_edges: about["edges"].as_str().is_some_and(|edges| edges != "planar"),
+        }
+    }
+}
+
+/// The names that suggest a geometry where no metadata declares one, the likeliest first.
+const GEOMETRY_NAMES: [&str; 4] = ["geometry", "geom", "wkt", "wkb"];
+
 /// A stream of records from delimited text, GeoJSON, WKT, Parquet or a NumPy array.
 ///
 /// The format is told from the content. Memory does not grow with the number of records.
@@ -153,24 +181,34 @@ pub struct Table {
 }
 
 impl Table {
-    /// Opens a file, or standard input if `path` is `-`.
+    /// Opens a file or a folder of parts, or standard input if `path` is `-`.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         Self::new(Source::open(path, options)?)
     }
 
     /// Detects the format of `source` and reads its header.
     pub fn new(mut source: Source) -> Result<Self> {
-        let context = source.context.clone();
-        let opened = source.container().and_then(|container| match container {
-            Container::Text => Self::open_text(Text::new(source)?),
-            Container::Npy => npy::open(source),
+        let (container, context) = (source.container()?, source.context.clone());
+        let opened = match (container, &source.origin) {
+            (Container::Text, _) => Text::new(source).and_then(Self::open_text),
+            (Container::Npy, _) => npy::open(source),
+            (_, Origin::Folder(path)) => folder::open(path, &context),
             #[cfg(feature = "parquet")]
-            Container::Parquet => parquet::open(source),
-            #[cfg(not(feature = "parquet"))]
-            Container::Parquet => Err(Error::unsupported(
-                "this is Parquet, and the `parquet` feature is not built in",
-            )),
-        });
+            (Container::Parquet, _) => parquet::open(source),
+            #[cfg(feature = "arrow")]
+            (Container::Arrow, _) => arrow::open(source),
+            #[cfg(feature = "shapefile")]
+            (Container::Shapefile, _) => gis::shapefile::open(source),
+            #[cfg(feature = "geopackage")]
+            (Container::GeoPackage, _) => gis::geopackage::open(source),
+            #[cfg(feature = "flatgeobuf")]
+            (Container::FlatGeobuf, _) => gis::flatgeobuf::open(source),
+            #[cfg(feature = "las")]
+            (Container::Las, _) => las::open(source),
+            #[cfg(feature = "xlsx")]
+            (_, Origin::Workbook(archive)) => sheet::open(archive, &context),
+            _ => Err(container.not_built_in()),
+        };
         Self::with(opened, context)
     }
 

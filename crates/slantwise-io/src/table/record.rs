@@ -10,6 +10,8 @@ pub struct Record {
     pub(crate) row: u64,
     /// Zero in a format that has no lines.
     pub(crate) line: u64,
+    /// The part of a folder that the line is in.
+    pub(crate) file: Option<std::sync::Arc<str>>,
     pub(crate) text: String,
     pub(crate) spans: Vec<(usize, usize)>,
     /// The columns after the text fields, which come from the geometry.
@@ -81,8 +83,15 @@ impl Record {
         self.text.push_str(field);
     }
 
+    pub(crate) fn push_float(&mut self, value: f64) {
+        crate::number::with_spelling(value, |digits| self.push(digits));
+    }
+
     /// Places an error at this record.
     pub(crate) fn locate(&self, mut error: Error) -> Error {
+        if let Some(file) = &self.file {
+            error = error.in_file(file);
+        }
         match self.line() {
             Some(line) => error.on_line(line),
             None => {

@@ -20,7 +20,6 @@ pub(super) fn date(days: i128) -> Option<String> {
 }
 
 /// Such as `12:30:00.250`, from the time since midnight in units of which a second has `ticks`.
-#[cfg(feature = "parquet")]
 pub(super) fn time(count: i128, ticks: u64) -> Option<String> {
     let nanoseconds = Some(count * BILLION / i128::from(ticks)).filter(|n| (0..DAY).contains(n))?;
     Some(timestamp(nanoseconds)?.split_once(' ')?.1.to_owned())
@@ -31,6 +30,17 @@ pub(super) fn read_time(text: &str, ticks: u64) -> Option<f64> {
     let time: NaiveTime = text.parse().ok()?;
     let seconds = i128::from(time.num_seconds_from_midnight());
     Some(((seconds * BILLION + i128::from(time.nanosecond())) * i128::from(ticks) / BILLION) as f64)
+}
+
+/// An integer, given by its sign and digits, over ten to the power of `places`.
+pub(super) fn decimal(integer: &str, places: i32) -> String {
+    let (sign, digits) = integer.split_at(usize::from(integer.starts_with('-')));
+    let Ok(places @ 1..) = usize::try_from(places) else {
+        return integer.to_owned() + &"0".repeat(places.unsigned_abs() as usize);
+    };
+    let digits = format!("{digits:0>width$}", width = places + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    format!("{sign}{whole}.{fraction}")
 }
 
 /// The value of a 16-bit float.

@@ -2,7 +2,10 @@
 
 mod crs;
 mod expressions;
+#[cfg(feature = "all-formats")]
+mod formats;
 mod geometry;
+mod holes;
 mod output;
 #[cfg(feature = "parquet")]
 mod parquet;

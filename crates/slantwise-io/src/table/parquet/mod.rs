@@ -7,10 +7,7 @@ mod shapes;
 mod storage;
 mod value;
 
-use std::cell::Cell;
-use std::fs::File;
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Once};
+use std::sync::Arc;
 
 use parquet::basic::Compression;
 use parquet::errors::ParquetError;
@@ -28,15 +25,8 @@ use crate::{Cause, Crs, Error, Geometry, Result, Source};
 
 pub(super) fn open(mut source: Source) -> Result<Opened> {
     // The index is at the end of the file, so a stream has to be stored first.
+    let storage = Storage::new(source.file()?)?;
     let mut context = source.context;
-    let storage = Storage::new(match &source.path {
-        Some(path) => File::open(path)?,
-        None => {
-            let mut file = tempfile::tempfile()?;
-            std::io::copy(&mut source.bytes, &mut file)?;
-            file
-        }
-    })?;
     let metadata =
         guarded(|| ParquetMetaDataReader::new().parse_and_finish(&storage).map_err(damaged))?;
     let metadata = Arc::new(metadata);
@@ -184,21 +174,6 @@ fn damaged(error: ParquetError) -> Error {
     ))
 }
 
-/// The decoder asserts on some damaged pages. That becomes an error, and the panic hook is kept from
-/// announcing it; every other panic still reaches the hook that was set before.
 fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    static WRAP_HOOK: Once = Once::new();
-    thread_local!(static DECODING: Cell<bool> = const { Cell::new(false) });
-    WRAP_HOOK.call_once(|| {
-        let announce = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !DECODING.get() {
-                announce(panic);
-            }
-        }));
-    });
-    let was_decoding = DECODING.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-    DECODING.set(was_decoding);
-    outcome.unwrap_or_else(|_| Err(Error::syntax("the Parquet file is damaged")))
+    crate::binary::guarded("Parquet", work)
 }

@@ -9,7 +9,7 @@ use super::cursor::Cursor;
 use super::key_value;
 use crate::error::excerpt;
 use crate::geometry::{Builder, Position};
-use crate::table::Space;
+use crate::table::{GEOMETRY_NAMES, Space};
 use crate::text::trim;
 use crate::{Crs, Error, Geometry, GeometryKind, Result, wkb, wkt};
 
@@ -37,13 +37,6 @@ pub(super) fn declared(file: &FileMetaData) -> Option<(Shapes, Space)> {
         });
     };
     let about = &geo["columns"][primary];
-    let crs = match about.get("crs") {
-        None => Some(Crs::assumed_crs84()),
-        Some(Value::Null) => None,
-        Some(Value::String(text)) => Some(Crs::stated(text)),
-        Some(projjson) => Some(Crs::stated(&projjson.to_string())),
-    };
-    let spherical_edges = about["edges"].as_str().is_some_and(|edges| edges != "planar");
 
     let names = || leaves.iter().filter_map(|leaf| leaf.path().parts().first());
     let exact = names().find(|name| *name == primary);
@@ -77,7 +70,7 @@ pub(super) fn declared(file: &FileMetaData) -> Option<(Shapes, Space)> {
             excerpt(encoding)
         )),
     };
-    Some((shapes, Space { crs, spherical_edges }))
+    Some((shapes, Space::declared(about, Some(Crs::assumed_crs84()))))
 }
 
 /// What one of Parquet's own two types of geometry says.
@@ -98,7 +91,7 @@ fn typed_space(leaf: &ColumnDescriptor, file: &FileMetaData) -> Option<Space> {
 
 /// The leaves that their names suggest for the geometry, the likeliest first.
 pub(super) fn suggested(file: &FileMetaData) -> impl Iterator<Item = usize> {
-    ["geometry", "geom", "wkt", "wkb"].into_iter().filter_map(|name| {
+    GEOMETRY_NAMES.into_iter().filter_map(|name| {
         file.schema_descr().columns().iter().position(|leaf| {
             leaf.max_rep_level() == 0
                 && leaf.physical_type() == Type::BYTE_ARRAY
