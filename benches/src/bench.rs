@@ -106,6 +106,20 @@ impl Bench {
         self.record(Row::comparison(name, ours, rival, theirs, target));
     }
 
+    /// The same as [`compare`](Self::compare), with a remark such as how the answers differ.
+    pub fn compare_remarking(
+        &mut self,
+        name: &str,
+        ours: Quantity,
+        (rival, theirs): (&str, Quantity),
+        target: Target,
+        remarks: &str,
+    ) {
+        let mut row = Row::comparison(name, ours, rival, theirs, target);
+        remarks.clone_into(&mut row.remarks);
+        self.record(row);
+    }
+
     /// Records a figure that should not exceed `limit`.
     pub fn at_most(&mut self, name: &str, ours: Quantity, limit: f64) {
         self.record(Row::bounded(name, ours, limit));

@@ -56,12 +56,15 @@ pub(crate) fn bench(arguments: &[&str]) -> Result<()> {
     for topic in chosen {
         let mut command = tool(metadata.target_directory().join("release").join(topic.name));
         command.args(&request.flags).arg(rows);
-        if topic.name == "python" && !request.flags.contains(&"--list") {
+        if matches!(topic.name, "python" | "job") && !request.flags.contains(&"--list") {
             // The wheel takes minutes to build, so ask first whether the filter keeps a row.
             if !tool(command.get_program()).args(["--list", rows]).output()?.status.success() {
                 continue;
             }
-            command.env("SLANTWISE_PYTHON", python::for_benchmarks(&metadata)?);
+            command.env("SLANTWISE_PYTHON", python::for_benchmarks(&metadata, topic.name)?);
+            if topic.name == "job" {
+                run(cargo().args(["build", "--release", "--package", "slantwise-cli"]))?;
+            }
         }
         if topic.name == "globe" && !request.flags.contains(&"--list") {
             if !tool(command.get_program()).args(["--list", rows]).output()?.status.success() {

@@ -14,6 +14,18 @@ pub(crate) const PACKAGE: &str = "crates/slantwise-py";
 const DASK: &str = "dask[array,dataframe,distributed]";
 const FOR_TESTS: &[&str] = &["maturin", "pytest", "geopandas", DASK];
 const FOR_BENCHMARKS: &[&str] = &["maturin", "scipy", "shapely", DASK];
+const FOR_JOB: &[&str] = &[
+    "maturin",
+    "geopandas",
+    "polars",
+    "pyarrow",
+    "pycanopy",
+    "sedonadb",
+    "geoarrow-pyarrow",
+    "duckdb",
+    "duckdb-extensions",
+    "duckdb-extension-spatial",
+];
 
 pub(crate) struct Environment {
     target: PathBuf,
@@ -81,9 +93,10 @@ pub(crate) fn test(arguments: &[&str]) -> Result<()> {
     run(environment.module("pytest").args(arguments).current_dir(root().join(PACKAGE)))
 }
 
-/// An interpreter that has the wheel, built for release, and its rivals.
-pub(crate) fn for_benchmarks(metadata: &Metadata) -> Result<PathBuf> {
-    let environment = Environment::with(metadata, FOR_BENCHMARKS)?;
+/// An interpreter that has the wheel, built for release, and a topic's rivals.
+pub(crate) fn for_benchmarks(metadata: &Metadata, topic: &str) -> Result<PathBuf> {
+    let environment =
+        Environment::with(metadata, if topic == "job" { FOR_JOB } else { FOR_BENCHMARKS })?;
     environment.install_wheel("release", &[])?;
     Ok(environment.python)
 }
