@@ -80,12 +80,15 @@ impl<'a, const D: usize> Walk<'a, D> {
         let scanned = if leaf.has_edges { count } else { count.min(VECTOR + count / 4) };
         let visits = (3 * count + tests * scanned) / (3 + tests);
         let mut visits = node.visits(&leaf).add(visits as u32)? as f32;
-        if self.forecast.is_due(tree, node, visits) && self.sink.wants_lowest() && tests > 32 {
+        if self.forecast.is_due(tree, node, tests, visits) && self.sink.wants_lowest() && tests > 32
+        {
             visits *= self.share_tested(run, place);
         }
         let keeps_runs = D > 3 && tree.options.visits_to_split > 0;
         let cells = if keeps_runs { count / RUN } else { usize::MAX };
-        if !self.forecast.is_due(tree, node, visits) || (cells < 16 && node.history.failures > 0) {
+        if !self.forecast.is_due(tree, node, tests, visits)
+            || (cells < 16 && node.history.failures > 0)
+        {
             return None;
         }
         let witnesses = run.iter().step_by(count.div_ceil(64));

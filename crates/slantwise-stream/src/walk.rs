@@ -169,15 +169,16 @@ impl<'a, const D: usize> Walk<'a, D> {
     /// A point whose leaf is due to be split waits for that, in place of its test.
     fn count_visits(&mut self) {
         let tree = self.tree;
-        let visits = |visit: &Visit| {
+        let leaf = |visit: &Visit| {
             let node = tree.node(visit.place.node);
-            (node, node.visits(&node.leaf(visit.place.start)))
+            let leaf = node.leaf(visit.place.start);
+            (node, node.visits(&leaf), leaf.records.len())
         };
-        self.arrived.iter().for_each(|visit| prefetch(visits(visit).1));
+        self.arrived.iter().for_each(|visit| prefetch(leaf(visit).1));
         for (at, visit) in self.arrived.drain(..).enumerate().rev() {
-            let (node, visits) = visits(&visit);
+            let (node, visits, records) = leaf(&visit);
             let total = visits.add(COUNTED as u32);
-            if total.is_some_and(|total| self.forecast.is_due(tree, node, total as f32)) {
+            if total.is_some_and(|total| self.forecast.is_due(tree, node, records, total as f32)) {
                 self.waiting.push(visit);
                 self.tests.swap_remove(COUNTED * at);
             }

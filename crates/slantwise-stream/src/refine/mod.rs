@@ -27,6 +27,10 @@ const SMALL: usize = 16;
 /// Visits so far are trusted to foretell at most this many times as many. A sorted file has none.
 const TRUST: f32 = 4.0;
 
+/// The index plans for no more points than this, so that a longer file takes no more memory.
+/// Finer cells would gain little: they would fall out of the cache.
+const HORIZON: f32 = 8e6;
+
 /// Where one batch stands among all points.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Forecast {
@@ -39,11 +43,17 @@ pub(crate) struct Forecast {
 }
 
 impl Forecast {
+    /// The points that a node has been there for.
+    #[inline(always)]
+    fn age<const D: usize>(&self, node: &Node<D>) -> f32 {
+        (self.seen as f32 - node.born).max(0.0) + self.count as f32
+    }
+
     /// The visits to come for each visit so far, if the points keep their distribution.
     #[inline(always)]
     fn growth<const D: usize>(&self, node: &Node<D>) -> f32 {
-        let age = (self.seen as f32 - node.born).max(0.0) + self.count as f32;
-        self.remaining.map_or(1.0, |left| left.max(self.count) as f32 / age)
+        let coming = |left: u64| (left.max(self.count) as f32).min(HORIZON);
+        self.remaining.map_or(1.0, |left| coming(left) / self.age(node))
     }
 
     /// The visits that a split may count on. Each split that failed makes the next wait longer.
@@ -57,10 +67,13 @@ impl Forecast {
         &self,
         tree: &Tree<D>,
         node: &Node<D>,
+        records: usize,
         visits: f32,
     ) -> bool {
         let price = tree.options.visits_to_split as f32;
-        visits * TRUST >= price && self.credit(node, visits) >= price
+        // A dear leaf is worth splitting even if few of the points come to it.
+        let is_busy = visits * (records as f32 / 4.0).max(1.0) * HORIZON >= price * self.age(node);
+        is_busy && visits * TRUST >= price && self.credit(node, visits) >= price
     }
 }
 

@@ -75,7 +75,7 @@ impl<'a, const D: usize> Raster<'a, D> {
             for at in part_start..self.entries.len() {
                 let Entry { cell, record } = &mut self.entries[at];
                 let (row, column) = split(*cell, columns);
-                let flags = Record::LAST | (self.odd[row] >> column & 1) as u8 * Record::ODD;
+                let flags = Record::LAST | ((self.odd[row] >> column & 1) as u8 * Record::ODD);
                 record.flags |= if self.latest[*cell as usize] == at as u32 { flags } else { 0 };
             }
             for row in bits(self.rows | self.inverted) {
