@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 
+use super::delimited::rows::{is_total, total_warning};
 use super::relay::{Relay, Sender};
 use super::sample::{Sample, is_whole_geometry};
 use super::{Opened, Record, Rows, SAMPLE_RECORDS, column, first_geometries, header};
@@ -207,6 +208,7 @@ pub(super) fn open(archive: &Arc<Archive>, context: &Context) -> Result<Opened> 
         width: columns.len(),
         context: context.clone(),
         warned: false,
+        total: None,
     };
     Ok(Opened {
         rows: Box::new(rows),
@@ -244,13 +246,19 @@ struct Sheet {
     width: usize,
     context: Context,
     warned: bool,
+    /// The line of the last record, if it looks like a row of totals.
+    total: Option<u64>,
 }
 
 impl Rows for Sheet {
     fn next(&mut self, record: &mut Record) -> Result<bool> {
         let next =
             self.ahead.pop_front().map_or_else(|| self.relay.next(), |ahead| Ok(Some(ahead)));
-        let Some(next) = next? else { return Ok(false) };
+        let Some(next) = next? else {
+            self.total.take().into_iter().for_each(|line| self.context.warn(total_warning(line)));
+            return Ok(false);
+        };
+        self.total = is_total(next.text(self.margin)).then_some(next.line);
         let is_inside = |at: usize| (self.margin..self.margin + self.width).contains(&at);
         let has_stray =
             next.texts().enumerate().any(|(at, field)| !is_inside(at) && !field.is_empty());

@@ -2,7 +2,7 @@
 
 mod pieces;
 mod plain;
-mod rows;
+pub(super) mod rows;
 
 use self::rows::Delimited;
 use super::column::{self, Column};

@@ -110,13 +110,17 @@ impl Delimited {
     fn warn_of_total(&mut self) {
         let shared = self.shared.as_ref().and_then(|shared| shared.take_total());
         if let Some(line) = self.total.take().flatten().or(shared) {
-            let message = "the last record looks like a row of totals, but is read like the others";
-            self.text.context.warn(Error::value(message).on_line(line));
+            self.text.context.warn(total_warning(line));
         }
     }
 }
 
-fn is_total(first_field: &str) -> bool {
+pub(in crate::table) fn total_warning(line: u64) -> Error {
+    let message = "the last record looks like a row of totals, but is read like the others";
+    Error::value(message).on_line(line)
+}
+
+pub(in crate::table) fn is_total(first_field: &str) -> bool {
     let is = |word: &&str| trim(first_field).trim_end_matches(':').eq_ignore_ascii_case(word);
     first_field.starts_with(['T', 't', 'S', 's', 'G', 'g'])
         && ["total", "totals", "sum", "grand total"].iter().any(is)

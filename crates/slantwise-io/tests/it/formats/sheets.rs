@@ -23,3 +23,15 @@ fn sheets_are_listed_and_errors_give_their_row() {
     assert_says(points(table, &[], &[]).unwrap_err(), &["towns.xlsx, line 4, column 2", "#N/A"]);
     assert_says(Table::open(path("towns.xlsx"), &layer("Blank")).unwrap_err(), &["empty"]);
 }
+
+#[test]
+fn a_row_of_totals_gets_a_warning() {
+    let mut parts = unzip("towns.xlsx");
+    for (_, xml) in &mut parts {
+        *xml = String::from_utf8_lossy(xml).replace(">End<", ">Total<").into_bytes();
+    }
+    let (options, warnings) = watched();
+    let table = Table::new(source(zipped(&parts), &options)).unwrap();
+    assert_eq!(points(table, &[], &[]).unwrap().len(), 3);
+    assert_says(warnings(), &["line 6", "totals"]);
+}
