@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use serde_json::{Value, json};
+use slantwise_index::probe::{Kernel, Probe, Search, Simd, bits};
 use slantwise_index::{Cell, Range, Relation, Subset, Tree};
 use slantwise_query::io::{Condition, ConditionKind, Shape, Term, TermKind};
 
@@ -24,19 +25,56 @@ pub(crate) fn describe(tree: &Tree<2>, range: &impl Range<2>, window: Window) ->
     });
     // A search tells only of the leaves that have hits, so the crossed ones are looked for again.
     let taken: HashSet<usize> = whole.iter().map(|cell| cell.id()).collect();
-    let (mut crossed, mut waiting) = (Vec::new(), tree.top().collect::<Vec<_>>());
-    while let Some(cell) = waiting.pop() {
-        let enclosure = cell.enclosure();
-        let is_open = !taken.contains(&cell.id()) && window.may_show(&enclosure);
-        if is_open && range.classify(&enclosure) == Relation::Crossed {
-            waiting.extend(cell.children());
-            crossed.extend(cell.is_leaf().then_some(cell));
-        }
-    }
+    let crossed = range.drive(Crossings { tree, taken: &taken });
     json!({
         "whole": {"count": whole.len(), "corners": corners(&whole, window)},
         "crossed": {"count": tree.cost(range).leaves_crossed, "corners": corners(&crossed, window)},
     })
+}
+
+/// Finds the leaves that a range crosses. It narrows the range on the way down as a search does:
+/// asked about one enclosure alone, a polygon would be unsure of many more.
+struct Crossings<'a, 'b> {
+    tree: &'a Tree<2>,
+    /// The cells that the search took whole.
+    taken: &'b HashSet<usize>,
+}
+
+impl<'a> Search<2> for Crossings<'a, '_> {
+    type Output = Vec<Cell<'a, 2>>;
+
+    fn run<P: Probe<2>>(self, probe: P) -> Self::Output {
+        self.tree.instructions().run(Descent(self, probe))
+    }
+}
+
+/// A descent that waits for its instruction set.
+struct Descent<'a, 'b, P>(Crossings<'a, 'b>, P);
+
+impl<'a, P: Probe<2>> Kernel for Descent<'a, '_, P> {
+    type Output = Vec<Cell<'a, 2>>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Self::Output {
+        let Self(Crossings { tree, taken }, mut probe) = self;
+        let (mut leaves, top) = (Vec::new(), tree.top().next().zip(tree.top_enclosures()));
+        let mut waiting = vec![(top, probe.start())];
+        while let Some((node, state)) = waiting.pop() {
+            let Some((first, enclosures)) = node else { continue };
+            let crossed = probe.classify(simd, state, enclosures, first.sibling_lanes()).crossed;
+            for lane in bits(crossed) {
+                match first.sibling(lane).filter(|cell| !taken.contains(&cell.id())) {
+                    Some(cell) if cell.is_leaf() => leaves.push(cell),
+                    Some(cell) => {
+                        let below = cell.children().next().zip(cell.child_enclosures());
+                        waiting.push((below, probe.narrow(state, lane)));
+                    }
+                    None => {}
+                }
+            }
+        }
+        leaves
+    }
 }
 
 fn corners(cells: &[Cell<'_, 2>], window: Window) -> Vec<f64> {

@@ -48,6 +48,17 @@ fn the_cells_are_those_of_the_search() {
     };
     assert!(sides("whole").iter().all(|cell| !cell.contains(&false)));
     assert!(sides("crossed").iter().all(|cell| cell.contains(&false) && cell.contains(&true)));
+
+    let corner = |at: i32| f64::from(at).to_radians().sin_cos();
+    let ring =
+        (0..=360).map(corner).map(|(x, y)| format!("{} {}", 50.0 + 33.0 * x, 50.0 + 33.0 * y));
+    let lasso = format!("POLYGON (({}))", ring.collect::<Vec<_>>().join(", "));
+    let crossed =
+        &served.ask("measure", json!({"range": lasso, "window": window}))["cells"]["crossed"];
+    assert!(
+        crossed["count"] != 0
+            && crossed["count"] == crossed["corners"].as_array().unwrap().len() / 8
+    );
 }
 
 #[test]
