@@ -4,7 +4,7 @@ use numpy::ndarray::{Dimension, IntoDimension};
 use numpy::{Element, IntoPyArray, PyArray, PyArrayMethods};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use slantwise::disk::Sum;
+use slantwise_query::Value;
 
 use crate::failure::{Failure, Result};
 use crate::threads::batch;
@@ -16,10 +16,21 @@ pub(crate) enum Verb {
     Report,
 }
 
+impl Verb {
+    pub(crate) fn new(name: &str) -> Result<Self> {
+        match name {
+            "count" => Ok(Self::Count),
+            "any" => Ok(Self::Any),
+            "report" => Ok(Self::Report),
+            _ => Err(Failure::value(format_args!("there is no query `{name}`"))),
+        }
+    }
+}
+
 /// A count, 0 or 1 for `Any`, or the rows.
 #[derive(Default)]
 pub(crate) struct Found {
-    count: usize,
+    pub(crate) count: usize,
     rows: Vec<usize>,
 }
 
@@ -36,9 +47,7 @@ impl From<bool> for Found {
 }
 
 impl From<Vec<usize>> for Found {
-    fn from(mut rows: Vec<usize>) -> Self {
-        // So that no answer depends on the method.
-        rows.sort_unstable();
+    fn from(rows: Vec<usize>) -> Self {
         Self { count: rows.len(), rows }
     }
 }
@@ -62,20 +71,8 @@ pub(crate) fn integers(rows: &[usize]) -> Vec<i64> {
     rows.iter().map(|&row| row as i64).collect()
 }
 
-/// Runs a batch. A report is two rows: the query and the row of each hit.
-pub(crate) fn search<'py>(
-    py: Python<'py>,
-    verb: &str,
-    queries: usize,
-    find: &(dyn Fn(Verb, usize) -> Result<Found> + Sync),
-) -> Result<Object<'py>> {
-    let verb = match verb {
-        "count" => Verb::Count,
-        "any" => Verb::Any,
-        "report" => Verb::Report,
-        _ => return Err(Failure::value(format_args!("there is no query `{verb}`"))),
-    };
-    let answers = batch(py, queries, &|query| find(verb, query))?;
+/// A report is two rows: the query and the row of each hit.
+pub(crate) fn found(py: Python<'_>, verb: Verb, answers: Vec<Found>) -> Result<Object<'_>> {
     let counts = answers.iter().map(|found| found.count);
     match verb {
         Verb::Count => Ok(vector(py, counts.map(|count| count as i64).collect())),
@@ -96,21 +93,35 @@ fn pairs(answers: Vec<Found>, hits: usize) -> Vec<i64> {
     pairs
 }
 
-/// An array of `float64` or `int64`, or a list of integers if one is too large for that.
-pub(crate) fn sums<'py>(py: Python<'py>, sums: &[Sum], as_floats: bool) -> Result<Object<'py>> {
-    let (mut whole, mut floats) = (Vec::new(), Vec::new());
-    for sum in sums {
-        match *sum {
-            Sum::Integer(sum) => whole.push(sum),
-            Sum::Float(sum) => floats.push(sum),
-        }
+/// An array of `int64`, or of `float64` with NaN for a missing value, where one holds them all, and
+/// otherwise a list. `as_floats` settles the type of no values.
+pub(crate) fn values<'py, 'a>(
+    py: Python<'py>,
+    values: impl Iterator<Item = &'a Value> + Clone,
+    as_floats: bool,
+) -> Result<Object<'py>> {
+    let integer = |value: &Value| match *value {
+        Value::Integer(integer) => i64::try_from(integer).ok(),
+        _ => None,
+    };
+    let float = |value: &Value| match *value {
+        Value::Float(float) => Some(float),
+        Value::Missing => Some(f64::NAN),
+        _ => None,
+    };
+    let object = |value: &Value| match value {
+        Value::Bool(value) => value.into_bound_py_any(py),
+        Value::Integer(value) => value.into_bound_py_any(py),
+        Value::Float(value) => value.into_bound_py_any(py),
+        Value::Text(text) => (**text).into_bound_py_any(py),
+        _ => Ok(py.None().into_bound(py)),
+    };
+    if !as_floats && let Some(integers) = values.clone().map(integer).collect() {
+        return Ok(vector::<i64>(py, integers));
     }
-    if as_floats {
-        return Ok(vector(py, floats));
-    }
-    match whole.iter().map(|&sum| i64::try_from(sum).ok()).collect() {
-        Some(narrow) => Ok(vector::<i64>(py, narrow)),
-        None => Ok(whole.into_bound_py_any(py)?),
+    match values.clone().map(float).collect() {
+        Some(floats) => Ok(vector::<f64>(py, floats)),
+        None => Ok(values.map(object).collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)?),
     }
 }
 

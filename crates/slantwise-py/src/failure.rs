@@ -1,11 +1,13 @@
 //! Errors on their way to Python.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io;
 
 use pyo3::PyErr;
 use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
-use slantwise::{ApplicationError, ConvexError, FileError, ShapeError, TreeError};
+use slantwise::FileError;
+use slantwise_io::{Cause, Remedy};
+use slantwise_query::Error;
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
@@ -53,10 +55,35 @@ impl From<PyErr> for Failure {
     }
 }
 
-impl From<FileError> for Failure {
-    fn from(error: FileError) -> Self {
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Value(cause) | Self::Type(cause) | Self::Io(_, cause) | Self::Bug(cause) => {
+                f.write_str(cause)
+            }
+            Self::Python(error) => error.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Failure {}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
         match error {
-            FileError::Io { kind, .. } => Self::Io(kind, error.to_string()),
+            Error::Input(error) => error.into(),
+            Error::Index(error) => error.into(),
+            Error::Range { range, cause } => Self::from(*cause).in_row(range),
+            Error::Caller(cause) => cause.downcast().map_or_else(Self::value, |own| *own),
+            other => Self::value(other),
+        }
+    }
+}
+
+impl From<slantwise::Error> for Failure {
+    fn from(error: slantwise::Error) -> Self {
+        match error {
+            slantwise::Error::File(FileError::Io { kind, .. }) => Self::Io(kind, error.to_string()),
             _ => Self::value(error),
         }
     }
@@ -64,21 +91,33 @@ impl From<FileError> for Failure {
 
 impl From<slantwise_io::Error> for Failure {
     fn from(error: slantwise_io::Error) -> Self {
-        match error.caret() {
-            Some(caret) => Self::Value(format!("{}\n{caret}", error.cause())),
-            None => Self::value(error),
+        match error.cause() {
+            Cause::Io(cause) => Self::Io(cause.kind(), error.to_string()),
+            _ => Self::Value(explain(&error)),
         }
     }
 }
 
-macro_rules! bad_values {
-    ($($error:ty),*) => {$(
-        impl From<$error> for Failure {
-            fn from(error: $error) -> Self {
-                Self::value(error)
-            }
-        }
-    )*};
+/// An error or a warning with its caret, and its remedies spelt as keywords.
+pub(crate) fn explain(error: &slantwise_io::Error) -> String {
+    let mut message = match error.caret() {
+        Some(caret) if error.place().file.is_none() => format!("{}\n{caret}", error.cause()),
+        Some(caret) => format!("{error}\n{caret}"),
+        None => error.to_string(),
+    };
+    for remedy in error.remedies() {
+        message += match remedy {
+            Remedy::Delimiter => "\nhint: File(path, delimiter=...) says what separates fields",
+            Remedy::Decimal => "\nhint: File(path, decimal=...) takes 'point' or 'comma'",
+            Remedy::Encoding => "\nhint: File(path, encoding=...) names the encoding",
+            Remedy::Header => "\nhint: File(path, header=...) says whether there is one",
+            Remedy::Comments => "\nhint: File(path, comments=...) says whether these are comments",
+            Remedy::SkipInvalid => "\nhint: File(path, skip_invalid=True) skips such records",
+            Remedy::Layer => "\nhint: File(path, layer=...) picks one",
+            Remedy::Columns => "\nhint: columns= picks the coordinates",
+            Remedy::IgnoreCrs => "\nhint: ignore_crs=True takes the coordinates as they are",
+            _ => continue,
+        };
+    }
+    message
 }
-
-bad_values!(slantwise::Error, ApplicationError, ConvexError, ShapeError, TreeError);

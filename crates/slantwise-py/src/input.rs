@@ -1,9 +1,9 @@
-//! Arrays and options as they arrive, and the step to a dimension known at compile time.
+//! Arrays and options as they arrive.
 
 use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
+use slantwise::Builder;
 use slantwise::disk::Weights;
-use slantwise::{Builder, Method, PointIndex, PointIndexBuilder};
 
 use crate::failure::{Failure, Result};
 
@@ -33,15 +33,6 @@ impl Table {
     pub(crate) fn row(&self, row: usize) -> &[f64] {
         &self.numbers[row * self.width..][..self.width]
     }
-
-    pub(crate) fn points<const D: usize>(&self) -> &[[f64; D]] {
-        self.numbers.as_chunks().0
-    }
-}
-
-/// The point at a place among those that some numbers hold.
-pub(crate) fn point<const D: usize>(numbers: &[f64], place: usize) -> [f64; D] {
-    numbers.as_chunks().0[place]
 }
 
 #[derive(FromPyObject)]
@@ -70,30 +61,13 @@ impl WeightArray<'_> {
 pub(crate) struct Options(String, u64);
 
 impl Options {
-    pub(crate) fn points<const D: usize>(&self) -> Result<PointIndexBuilder<D>> {
-        Ok(PointIndex::builder().method(self.0.parse::<Method>()?).seed(self.1))
+    pub(crate) fn points(&self) -> Result<slantwise_query::Options> {
+        let mut options = slantwise_query::Options::with_plan(self.0.parse()?);
+        options.seed = self.1;
+        Ok(options)
     }
 
     pub(crate) fn shapes(&self) -> Result<Builder> {
-        Ok(Builder::new().method(self.0.parse::<Method>()?).seed(self.1))
+        Ok(Builder::new().method(self.points()?.plan.method()?).seed(self.1))
     }
 }
-
-/// `in_dimension!(dimension, function(arguments))` calls `function::<D>`, which returns a `Result`.
-macro_rules! in_dimension {
-    ($dimension:expr, $function:ident $arguments:tt) => {
-        match $dimension {
-            1 => $function::<1> $arguments,
-            2 => $function::<2> $arguments,
-            3 => $function::<3> $arguments,
-            4 => $function::<4> $arguments,
-            5 => $function::<5> $arguments,
-            6 => $function::<6> $arguments,
-            other => Err($crate::failure::Failure::value(format_args!(
-                "dimension {other} is outside the limit of 1 to 6"
-            ))),
-        }
-    };
-}
-
-pub(crate) use in_dimension;

@@ -3,37 +3,68 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use slantwise::{FileOptions, FileSummary};
+use rayon::prelude::*;
+use slantwise::FileOptions;
+use slantwise_io::Cause;
+use slantwise_io::svg::render;
+use slantwise_query::picture::Scene;
+use slantwise_query::{Aggregate, Index, Ranges, Total, Value, Weighted};
 
-use crate::answer::{self, Object, array, integers, vector};
-use crate::failure::Result;
-use crate::index::{Engine, Terms, build, open, planar};
-use crate::input::{Array, Options, Table, WeightArray, in_dimension};
-use crate::picture;
-use crate::ranges::unpack;
-use crate::threads::{batch, job};
+use crate::answer::{self, Found, Object, Verb, array, integers, vector};
+use crate::failure::{Failure, Result};
+use crate::input::{Array, Options, Table, WeightArray};
+use crate::notes::Notes;
+use crate::ranges::Batch;
+use crate::threads::{batch, job, waves};
 
 #[pyclass(frozen, module = "slantwise._native")]
 pub(crate) struct Points {
-    engine: Box<dyn Engine>,
-    #[pyo3(get)]
-    dimension: usize,
-    #[pyo3(get)]
-    len: usize,
+    pub(crate) index: Index,
+    weighted: Option<Weighted>,
     #[pyo3(get)]
     nbytes: usize,
-    #[pyo3(get)]
-    method: Option<&'static str>,
-    #[pyo3(get)]
-    float_sums: bool,
+}
+
+/// The axis of a name among the names of the coordinates, which may be followed by other names for them.
+pub(crate) fn axis(
+    name: &str,
+    columns: &[String],
+    dimension: usize,
+) -> slantwise_io::Result<usize> {
+    columns.iter().position(|column| column == name).map(|at| at % dimension).ok_or_else(|| {
+        let columns = columns[..dimension.min(columns.len())].join(", ");
+        Cause::Columns(format!("there is no column `{name}`; the columns are {columns}")).into()
+    })
 }
 
 impl Points {
-    fn of(engine: Box<dyn Engine>, dimension: usize) -> Self {
-        let facts = engine.facts();
-        let (len, nbytes, float_sums) = (facts.len, facts.bytes, facts.float_sums);
-        let method = facts.method.map(|method| method.name());
-        Self { engine, dimension, len, nbytes, method, float_sums }
+    fn of(index: Index, weighted: Option<Weighted>) -> Result<Self> {
+        let nbytes = index.stats(false)?.index_bytes + weighted.as_ref().map_or(0, Weighted::bytes);
+        Ok(Self { index, weighted, nbytes })
+    }
+
+    /// An answer for each range, and the warnings that are due.
+    fn ask<T: Send>(
+        &self,
+        py: Python<'_>,
+        (ranges, columns, notes): (&[u8], &[String], &Notes),
+        answer: &(dyn Fn(&Ranges) -> slantwise_query::Result<Vec<T>> + Sync),
+        is_empty: fn(&T) -> bool,
+    ) -> Result<Vec<T>> {
+        let (batch, dimension) = (Batch::unpack(ranges)?, self.index.dimension());
+        let lower = |rows| batch.lower(rows, dimension, &|name| axis(name, columns, dimension));
+        let answers = waves(py, batch.len(), &|rows| Ok(answer(&lower(rows)?)?))?;
+        batch.warn(&notes.0);
+        if answers.iter().all(is_empty) && !batch.has_halfspace() {
+            let far = || Ok(self.index.distance_warning(&lower(0..batch.len())?)?);
+            let far = if batch.len() > 1 { job(py, far) } else { py.detach(far) };
+            far?.iter().for_each(|warning| notes.0.say(warning.to_string()));
+        }
+        Ok(answers)
+    }
+
+    fn weighted(&self) -> Result<&Weighted> {
+        self.weighted.as_ref().ok_or_else(|| Failure::value("the index has no weights"))
     }
 }
 
@@ -47,19 +78,45 @@ impl Points {
         options: Options,
     ) -> Result<Self> {
         let (points, weights) = (Table::new(&points)?, weights.map(WeightArray::copy));
-        let build = || in_dimension!(points.width, build(&points, weights.as_ref(), &options));
-        Ok(Self::of(job(py, build)?, points.width))
+        job(py, || {
+            let index = Index::new(points.width, &points.numbers, &options.points()?)?;
+            let weighted = weights.map(|weights| index.with_weights(&weights)).transpose()?;
+            Self::of(index, weighted)
+        })
     }
 
     /// Also returns the names of the columns and of the weights.
     #[staticmethod]
     fn open(py: Python<'_>, path: PathBuf) -> Result<(Self, Vec<String>, Option<String>)> {
         job(py, || {
-            let FileSummary { dimension, columns, weight, .. } = FileSummary::read(&path)?;
-            Ok((Self::of(in_dimension!(dimension, open(&path))?, dimension), columns, weight))
+            let index = Index::open(&path)?;
+            let (columns, weight) = index.summary().map(|own| (own.columns, own.weight)).unzip();
+            let weighted = index.stored_weights();
+            Ok((Self::of(index, weighted)?, columns.unwrap_or_default(), weight.flatten()))
         })
     }
 
+    #[getter]
+    fn dimension(&self) -> usize {
+        self.index.dimension()
+    }
+
+    #[getter]
+    fn len(&self) -> usize {
+        self.index.len()
+    }
+
+    #[getter]
+    fn method(&self) -> Option<&'static str> {
+        self.index.method().map(|method| method.name())
+    }
+
+    #[getter]
+    fn float_sums(&self) -> bool {
+        self.weighted.as_ref().is_some_and(|weighted| !weighted.has_integers())
+    }
+
+    /// Returns a warning if the disk did not confirm the write.
     fn save(
         &self,
         py: Python<'_>,
@@ -67,11 +124,12 @@ impl Points {
         columns: Vec<String>,
         weight: Option<String>,
         weights: Option<WeightArray<'_>>,
-    ) -> Result<()> {
+    ) -> Result<Option<String>> {
         let options = FileOptions::default().columns(columns);
         let options = weight.into_iter().fold(options, FileOptions::weight);
         let weights = weights.map(WeightArray::copy);
-        job(py, || self.engine.save(&path, weights.as_ref(), &options))
+        let file = job(py, || Ok(self.index.save(&path, weights.as_ref(), &options)?))?;
+        Ok(file.flush_warning().map(|warning| warning.to_string()))
     }
 
     fn search<'py>(
@@ -80,11 +138,20 @@ impl Points {
         verb: &str,
         ranges: &[u8],
         columns: Vec<String>,
+        notes: &Notes,
     ) -> Result<Object<'py>> {
-        let ranges = unpack(ranges, self.dimension)?;
-        answer::search(py, verb, ranges.len(), &|verb, row| {
-            self.engine.find(verb, ranges[row], &columns)
-        })
+        let (verb, index) = (Verb::new(verb)?, &self.index);
+        let find = |ranges: &Ranges| {
+            let report = |range| Ok(Found::from(index.report(ranges, range)?));
+            match verb {
+                Verb::Count => Ok(index.count(ranges)?.into_iter().map(Found::from).collect()),
+                Verb::Any => Ok(index.any(ranges)?.into_iter().map(Found::from).collect()),
+                Verb::Report if ranges.len() <= 1 => (0..ranges.len()).map(report).collect(),
+                Verb::Report => (0..ranges.len()).into_par_iter().map(report).collect(),
+            }
+        };
+        let answers = self.ask(py, (ranges, &columns, notes), &find, |found| found.count == 0)?;
+        answer::found(py, verb, answers)
     }
 
     fn sum<'py>(
@@ -92,15 +159,25 @@ impl Points {
         py: Python<'py>,
         ranges: &[u8],
         columns: Vec<String>,
+        notes: &Notes,
     ) -> Result<Object<'py>> {
-        let ranges = unpack(ranges, self.dimension)?;
-        let sums = batch(py, ranges.len(), &|row| self.engine.sum(ranges[row], &columns))?;
-        answer::sums(py, &sums, self.float_sums)
+        let weighted = self.weighted()?;
+        let is_zero = |sum: &Value| [Value::Integer(0), Value::Float(0.0)].contains(sum);
+        let sums = self.ask(py, (ranges, &columns, notes), &|some| weighted.sums(some), is_zero)?;
+        answer::values(py, sums.iter(), self.float_sums())
     }
 
-    fn terms(&self, py: Python<'_>, ranges: &[u8], columns: Vec<String>) -> Result<Vec<Terms>> {
-        let ranges = unpack(ranges, self.dimension)?;
-        batch(py, ranges.len(), &|row| self.engine.terms(ranges[row], &columns))
+    /// The sums before they are rounded, for [`add_totals`] and [`round_totals`].
+    fn totals(
+        &self,
+        py: Python<'_>,
+        ranges: &[u8],
+        columns: Vec<String>,
+        notes: &Notes,
+    ) -> Result<Vec<u8>> {
+        let weighted = self.weighted()?;
+        let is_zero = |total: &Total| total.finish(false) == Value::Float(0.0);
+        encode(&self.ask(py, (ranges, &columns, notes), &|some| weighted.totals(some), is_zero)?)
     }
 
     fn nearest<'py>(
@@ -109,24 +186,54 @@ impl Points {
         queries: Array<'py>,
         k: usize,
     ) -> Result<(Object<'py>, Object<'py>)> {
-        let (queries, k) = (Table::with_width(&queries, self.dimension)?, k.min(self.len));
-        let found = batch(py, queries.rows, &|row| self.engine.nearest(queries.row(row), k))?;
+        let (queries, k) = (Table::with_width(&queries, self.dimension())?, k.min(self.len()));
+        let found = batch(py, queries.rows, &|row| Ok(self.index.nearest(queries.row(row), k)?))?;
         let (rows, distances): (Vec<i64>, Vec<f64>) =
             found.iter().flatten().map(|&(row, distance)| (row as i64, distance)).unzip();
         Ok((array(py, rows, [queries.rows, k])?, array(py, distances, [queries.rows, k])?))
     }
 
     fn contents<'py>(&self, py: Python<'py>) -> Result<(Object<'py>, Object<'py>)> {
-        let (rows, numbers) = job(py, || self.engine.contents())?;
-        Ok((vector(py, integers(&rows)), array(py, numbers, [rows.len(), self.dimension])?))
+        let (rows, numbers, _) = job(py, || Ok(self.index.contents()?))?;
+        Ok((vector(py, integers(&rows)), array(py, numbers, [rows.len(), self.dimension()])?))
     }
 
     fn take<'py>(&self, py: Python<'py>, rows: Vec<usize>) -> Result<Object<'py>> {
-        array(py, job(py, || self.engine.take(&rows))?, [rows.len(), self.dimension])
+        array(py, job(py, || Ok(self.index.take(&rows)?))?, [rows.len(), self.dimension()])
     }
 
-    fn svg(&self, py: Python<'_>, ranges: &[u8], columns: [String; 2]) -> Result<String> {
-        let tree = planar(&*self.engine)?.tree()?;
-        job(py, || picture::draw(tree, &unpack(ranges, 2)?, &columns))
+    fn svg(&self, py: Python<'_>, ranges: &[u8], columns: Vec<String>) -> Result<String> {
+        job(py, || {
+            let batch = Batch::unpack(ranges)?;
+            let ranges = batch.lower(0..batch.len(), 2, &|name| axis(name, &columns, 2))?;
+            let scene = Scene::new(&self.index, [&columns[0], &columns[1]], &ranges, "range");
+            Ok(render(&[scene.overview()?]))
+        })
     }
+}
+
+fn encode(totals: &[Total]) -> Result<Vec<u8>> {
+    postcard::to_stdvec(totals).map_err(Failure::value)
+}
+
+fn decode(bytes: &[u8]) -> Result<Vec<Total>> {
+    postcard::from_bytes(bytes).map_err(Failure::value)
+}
+
+/// Adds the totals of two indexes, range by range.
+#[pyfunction]
+pub(crate) fn add_totals(first: &[u8], second: &[u8]) -> Result<Vec<u8>> {
+    let mut totals = decode(first)?;
+    totals.iter_mut().zip(decode(second)?).for_each(|(total, more)| total.merge(&more));
+    encode(&totals)
+}
+
+#[pyfunction]
+pub(crate) fn round_totals<'py>(
+    py: Python<'py>,
+    totals: &[u8],
+    floats: bool,
+) -> Result<Object<'py>> {
+    let sums: Vec<Value> = decode(totals)?.iter().map(|total| total.finish(!floats)).collect();
+    answer::values(py, sums.iter(), floats)
 }

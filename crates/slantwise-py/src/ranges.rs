@@ -4,103 +4,218 @@
 //! body in eight. A body is one text, one WKB geometry, or the numbers of any count of ranges.
 //! Numbers are little-endian, since a batch may travel to another machine.
 
-use slantwise::Polygon;
-use slantwise_io::{Expression, Geometry, Region};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
-use crate::failure::{Failure, Result};
+use slantwise_io::{Cause, Expression, Geometry, Queries, Shape};
+use slantwise_query::{Error, Ranges, Zone};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+use crate::failure::{Failure, Result, explain};
+use crate::notes::Listener;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
     Halfspace,
     Simplex,
     Ball,
     Expression,
     Wkb,
     Wkt,
+    /// `None`, which holds no points.
+    Nothing,
 }
 
 /// The bytes of one range.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Packed<'a> {
-    pub(crate) kind: Kind,
+struct Packed<'a> {
+    kind: Kind,
+    /// 0 if any will do.
+    dimension: u8,
     body: &'a [u8],
 }
 
-/// Checks that each range has the dimension of the points.
-pub(crate) fn unpack(mut bytes: &[u8], dimension: usize) -> Result<Vec<Packed<'_>>> {
-    use Kind::{Ball, Expression, Halfspace, Simplex, Wkb, Wkt};
-    let malformed = || Failure::value("the batch of ranges is malformed");
-    let mut ranges = Vec::new();
-    while !bytes.is_empty() {
-        let (&[kind, own, ref length @ ..], rest) =
-            bytes.split_first_chunk::<10>().ok_or_else(malformed)?;
-        let kinds = [Halfspace, Simplex, Ball, Expression, Wkb, Wkt];
-        let kind = *kinds.get(usize::from(kind)).ok_or_else(malformed)?;
-        let body;
-        (body, bytes) =
-            rest.split_at_checked(u64::from_le_bytes(*length) as usize).ok_or_else(malformed)?;
-        if kind != Expression && usize::from(own) != dimension {
-            let cause = format!("the range has {own} dimensions, but the points have {dimension}");
-            return Err(Failure::Value(cause).in_row(ranges.len()));
+/// The axis of a name in an expression.
+pub(crate) type Axes<'a> = &'a (dyn Fn(&str) -> slantwise_io::Result<usize> + Sync);
+
+pub(crate) struct Batch<'a> {
+    ranges: Vec<Packed<'a>>,
+    /// For each kind of range, the first that deserves a warning, and that warning.
+    warnings: Mutex<BTreeMap<Kind, (usize, String)>>,
+}
+
+impl<'a> Batch<'a> {
+    pub(crate) fn unpack(mut bytes: &'a [u8]) -> Result<Self> {
+        use Kind::{Ball, Expression, Halfspace, Nothing, Simplex, Wkb, Wkt};
+        let malformed = || Failure::value("the batch of ranges is malformed");
+        let mut ranges = Vec::new();
+        while !bytes.is_empty() {
+            let (&[kind, dimension, ref length @ ..], rest) =
+                bytes.split_first_chunk::<10>().ok_or_else(malformed)?;
+            let kinds = [Halfspace, Simplex, Ball, Expression, Wkb, Wkt, Nothing];
+            let kind = *kinds.get(usize::from(kind)).ok_or_else(malformed)?;
+            let (body, length) = (rest, u64::from_le_bytes(*length) as usize);
+            let (body, rest) = body.split_at_checked(length).ok_or_else(malformed)?;
+            let (own, one) = (usize::from(dimension), |body| Packed { kind, dimension, body });
+            match kind {
+                Halfspace | Ball => ranges.extend(body.chunks_exact(8 * (own + 1)).map(one)),
+                Simplex => ranges.extend(body.chunks_exact(8 * own.max(1) * (own + 1)).map(one)),
+                Wkb | Wkt => ranges.push(one(body)),
+                Expression | Nothing => ranges.push(Packed { dimension: 0, ..one(body) }),
+            }
+            bytes = rest;
         }
-        let numbers = match kind {
-            Halfspace | Ball => dimension + 1,
-            Simplex => dimension * (dimension + 1),
-            Expression | Wkb | Wkt => {
-                ranges.push(Packed { kind, body });
-                continue;
+        Ok(Self { ranges, warnings: Mutex::default() })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ranges.len()
+    }
+
+    /// Whether one of the ranges needs points in the plane.
+    pub(crate) fn is_planar(&self) -> bool {
+        self.ranges.iter().any(|range| range.dimension == 2)
+    }
+
+    /// Whether one of the ranges is sure to be unbounded.
+    pub(crate) fn has_halfspace(&self) -> bool {
+        self.ranges.iter().any(|range| range.kind == Kind::Halfspace)
+    }
+
+    /// The distinct names that the expressions use.
+    pub(crate) fn mentioned(&self) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        for (row, range) in self.ranges.iter().enumerate() {
+            if range.kind == Kind::Expression {
+                let parsed = Expression::parse(&range.text());
+                for name in parsed.map_err(|error| Failure::from(error).in_row(row))?.names() {
+                    names.extend((!names.contains(name)).then(|| name.clone()));
+                }
+            }
+        }
+        Ok(names)
+    }
+
+    /// Some of the ranges, ready for points of this dimension.
+    pub(crate) fn lower(
+        &self,
+        rows: Range<usize>,
+        dimension: usize,
+        axes: Axes<'_>,
+    ) -> Result<Ranges> {
+        let describe = |at| self.zone(rows.start + at, dimension, axes);
+        Ranges::new(dimension, rows.len(), &describe).map_err(|error| match error {
+            Error::Range { range, cause } => Failure::from(*cause).in_row(rows.start + range),
+            other => other.into(),
+        })
+    }
+
+    /// Passes on the warnings about the ranges that have been lowered.
+    pub(crate) fn warn(&self, listener: &Listener) {
+        for (row, warning) in self.warnings.lock().unwrap_or_else(PoisonError::into_inner).values()
+        {
+            listener.say(format!("query row {row}: {warning}"));
+        }
+    }
+
+    fn note(&self, row: usize, warning: Option<&slantwise_io::Error>) {
+        let Some(warning) = warning else { return };
+        let mut all = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        let kind = self.ranges[row].kind;
+        if all.get(&kind).is_none_or(|first| row < first.0) {
+            all.insert(kind, (row, explain(warning)));
+        }
+    }
+
+    fn zone(
+        &self,
+        row: usize,
+        dimension: usize,
+        axes: Axes<'_>,
+    ) -> slantwise_query::Result<Zone<'static>> {
+        let (range, refuse) = (self.ranges[row], |failure| Err(Error::Caller(Box::new(failure))));
+        if ![0, dimension].contains(&range.dimension.into()) {
+            let own = range.dimension;
+            let cause = format!("the range has {own} dimensions, but the points have {dimension}");
+            return refuse(Failure::Value(cause));
+        }
+        let numbers = || range.body.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes));
+        let (vector, last) = (|| numbers().take(dimension).collect(), || numbers().next_back());
+        let shape = match range.kind {
+            Kind::Halfspace => return Ok(Zone::Halfspace(vector(), last().unwrap_or_default())),
+            Kind::Ball => return Ok(Zone::Ball(vector(), last().unwrap_or_default())),
+            Kind::Simplex => return Ok(Zone::Simplex(numbers().collect())),
+            Kind::Expression => Shape::Expression(Expression::parse(&range.text())?),
+            Kind::Nothing => {
+                let warning = "the geometry is missing, so this range holds no points";
+                self.note(row, Some(&Cause::Value(warning.into()).into()));
+                Shape::parse(if dimension == 2 { "POLYGON EMPTY" } else { "0 > 1" })?
+            }
+            Kind::Wkb | Kind::Wkt => {
+                let geometry = match range.kind {
+                    Kind::Wkt => Geometry::from_wkt(&range.text())?,
+                    _ => Geometry::from_wkb(range.body)?,
+                };
+                let Ok(shape) = Shape::from_geometry(&geometry) else {
+                    let cause = "a range must be made of polygons, not points or lines";
+                    return refuse(Failure::Type(cause.into()));
+                };
+                self.note(row, shape.stray_hole().as_ref());
+                shape
             }
         };
-        ranges.extend(body.chunks_exact(8 * numbers).map(|body| Packed { kind, body }));
+        match shape {
+            Shape::Expression(expression) => {
+                self.note(row, expression.warnings().first());
+                let axes = expression.bind(&mut |name| axes(name))?;
+                Ok(Zone::Expression(Cow::Owned(expression), axes.into()))
+            }
+            Shape::Polygons(parts) => Ok(Zone::Polygons(parts.into())),
+            _ => refuse(unknown_shape()),
+        }
     }
-    Ok(ranges)
+}
+
+fn unknown_shape() -> Failure {
+    Failure::value("this kind of range cannot be searched")
 }
 
 impl Packed<'_> {
-    fn number(&self, at: usize) -> f64 {
-        f64::from_le_bytes(self.body.as_chunks().0[at])
-    }
-
-    /// A normal and its offset, or a centre and its radius.
-    pub(crate) fn vector_and_number<const D: usize>(&self) -> ([f64; D], f64) {
-        (std::array::from_fn(|axis| self.number(axis)), self.number(D))
-    }
-
-    pub(crate) fn vertices<const D: usize>(&self) -> Vec<[f64; D]> {
-        (0..=D).map(|vertex| std::array::from_fn(|axis| self.number(vertex * D + axis))).collect()
-    }
-
-    fn text(&self) -> Result<&str> {
-        str::from_utf8(self.body).map_err(Failure::value)
-    }
-
-    pub(crate) fn region<const D: usize>(&self, columns: &[String]) -> Result<Region<D>> {
-        let expression = Expression::parse(self.text()?)?;
-        let axes = expression.names().iter().map(|name| axis(name, columns));
-        Ok(expression.region(&axes.collect::<Result<Vec<_>>>()?)?)
-    }
-
-    pub(crate) fn parts(&self) -> Result<Vec<Vec<Vec<[f64; 2]>>>> {
-        let geometry = match self.kind {
-            Kind::Wkt => Geometry::from_wkt(self.text()?)?,
-            _ => Geometry::from_wkb(self.body)?,
-        };
-        if !geometry.points.is_empty() || !geometry.lines.is_empty() {
-            return Err(Failure::Type(
-                "a range must be made of polygons, not points or lines".into(),
-            ));
-        }
-        Ok(geometry.planar_polygons())
-    }
-
-    pub(crate) fn polygon(&self) -> Result<Polygon> {
-        Ok(Polygon::from_parts(&self.parts()?)?)
+    fn text(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(self.body)
     }
 }
 
-fn axis(name: &str, columns: &[String]) -> Result<usize> {
-    columns.iter().position(|column| column == name).ok_or_else(|| {
-        let columns = columns.join(", ");
-        Failure::value(format_args!("there is no column `{name}`; the columns are {columns}"))
-    })
+/// The ranges of a file as a batch. One that was skipped keeps its number, and holds nothing.
+pub(crate) fn pack(queries: &Queries) -> Result<Vec<u8>> {
+    let (mut bytes, mut next) = (Vec::new(), 0);
+    let mut push = |kind: Kind, body: &[u8]| {
+        bytes.extend([kind as u8, 2]);
+        bytes.extend((body.len() as u64).to_le_bytes());
+        bytes.extend(body);
+    };
+    for query in &queries.queries {
+        (next..query.number).for_each(|_| push(Kind::Nothing, &[]));
+        next = query.number + 1;
+        match &query.shape {
+            Shape::Expression(expression) => push(Kind::Expression, expression.text().as_bytes()),
+            Shape::Polygons(parts) => push(Kind::Wkb, &multipolygon(parts)),
+            _ => return Err(unknown_shape()),
+        }
+    }
+    Ok(bytes)
+}
+
+fn multipolygon(parts: &[Vec<Vec<[f64; 2]>>]) -> Vec<u8> {
+    let count = |count: usize| (count as u32).to_le_bytes();
+    let mut wkb = [&[1][..], &count(6), &count(parts.len())].concat();
+    for rings in parts {
+        wkb.extend([&[1][..], &count(3), &count(rings.len())].concat());
+        for ring in rings {
+            wkb.extend(count(ring.len()));
+            wkb.extend(ring.as_flattened().iter().flat_map(|number| number.to_le_bytes()));
+        }
+    }
+    wkb
 }

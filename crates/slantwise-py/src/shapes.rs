@@ -1,102 +1,86 @@
 //! The classes behind the indexes of segments and simplices; spanning trees and triangulations.
 
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
-use slantwise::{InclusionIndex, Ray, SegmentIndex, SegmentQuery, Simplex, StabbingIndex};
+use slantwise_query::{Meeting, Shapes};
 
-use crate::answer::{Found, Object, Verb, array, integers, search, shoot};
-use crate::failure::Result;
-use crate::input::{Array, Options, Table, in_dimension, point};
-use crate::threads::job;
+use crate::answer::{Found, Object, Verb, array, found, integers, shoot};
+use crate::failure::{Failure, Result};
+use crate::input::{Array, Options, Table};
+use crate::threads::{batch, job};
+
+/// With `owners`, the answers are in features, and not in rows.
+fn search<'py>(
+    py: Python<'py>,
+    (shapes, owners): (&Shapes, Option<&[i64]>),
+    verb: &str,
+    meeting: Meeting,
+    queries: &Table,
+) -> Result<Object<'py>> {
+    let verb = Verb::new(verb)?;
+    let answer = |row| -> Result<Found> {
+        let query = queries.row(row);
+        let features =
+            |owners: &[i64]| shapes.features(meeting, query, &|row| owners[row] as usize);
+        Ok(match (verb, owners) {
+            (Verb::Any, _) => shapes.any(meeting, query)?.into(),
+            (Verb::Count, None) => shapes.count(meeting, query)?.into(),
+            (Verb::Count, Some(owners)) => features(owners)?.len().into(),
+            (Verb::Report, None) => shapes.report(meeting, query)?.into(),
+            (Verb::Report, Some(owners)) => features(owners)?.into(),
+        })
+    };
+    found(py, verb, batch(py, queries.rows, &answer)?)
+}
 
 #[pyclass(frozen, module = "slantwise._native")]
-pub(crate) struct Segments(SegmentIndex);
+pub(crate) struct Segments(Shapes);
 
 #[pymethods]
 impl Segments {
     #[new]
     fn new(py: Python<'_>, segments: Array<'_>, options: Options) -> Result<Self> {
         let ends = Table::with_width(&segments, 4)?;
-        job(py, || Ok(Self(options.shapes()?.segments(ends.points::<2>().as_chunks().0)?)))
+        job(py, || Ok(Self(Shapes::segments(&ends.numbers, &options.shapes()?)?)))
     }
 
+    /// `owners` is read in place, so the caller must not let it change meanwhile.
     fn search<'py>(
         &self,
         py: Python<'py>,
         verb: &str,
         queries: Array<'py>,
         lines: bool,
+        owners: Option<PyReadonlyArray1<'py, i64>>,
     ) -> Result<Object<'py>> {
-        let queries = Table::with_width(&queries, 4)?;
-        let through = if lines { SegmentQuery::line } else { SegmentQuery::segment };
-        search(py, verb, queries.rows, &|verb, row| {
-            let query = through(point(queries.row(row), 0), point(queries.row(row), 1))?;
-            Ok(match verb {
-                Verb::Count => self.0.count(&query).into(),
-                Verb::Any => self.0.any(&query).into(),
-                Verb::Report => self.0.report(&query).into(),
-            })
-        })
+        let meeting = if lines { Meeting::Line } else { Meeting::Segment };
+        let owners = owners.as_ref().map(|all| all.as_slice().map_err(Failure::value));
+        search(py, (&self.0, owners.transpose()?), verb, meeting, &Table::with_width(&queries, 4)?)
     }
 
     fn shoot<'py>(&self, py: Python<'py>, rays: Array<'py>) -> Result<(Object<'py>, Object<'py>)> {
         let rays = Table::with_width(&rays, 4)?;
-        shoot(py, rays.rows, &|row| {
-            let ray = Ray::new(point(rays.row(row), 0), point(rays.row(row), 1))?;
-            Ok(self.0.shoot(&ray).map(|hit| (hit.row(), hit.t())))
-        })
+        shoot(py, rays.rows, &|row| Ok(self.0.shoot(rays.row(row))?))
     }
 }
 
-/// Answers a query, given as its numbers.
-type Finder = Box<dyn Fn(Verb, &[f64]) -> Result<Found> + Send + Sync>;
-
-fn stabbing<const D: usize>(vertices: &Table, options: &Options) -> Result<Finder> {
-    let index: StabbingIndex<D> = options.shapes()?.stabbing(vertices.points())?;
-    Ok(Box::new(move |verb, query| {
-        let query = point(query, 0);
-        Ok(match verb {
-            Verb::Count => index.count(&query)?.into(),
-            Verb::Any => index.any(&query)?.into(),
-            Verb::Report => index.report(&query)?.into(),
-        })
-    }))
-}
-
-fn inclusion<const D: usize>(vertices: &Table, options: &Options) -> Result<Finder> {
-    let index: InclusionIndex<D> = options.shapes()?.inclusion(vertices.points())?;
-    Ok(Box::new(move |verb, query| {
-        let query = Simplex::new(query.as_chunks().0)?;
-        Ok(match verb {
-            Verb::Count => index.count(&query).into(),
-            Verb::Any => index.any(&query).into(),
-            Verb::Report => index.report(&query).into(),
-        })
-    }))
-}
-
 #[pyclass(frozen, module = "slantwise._native")]
-pub(crate) struct Simplices {
-    find: Finder,
-    query_width: usize,
-}
+pub(crate) struct Simplices(Shapes, Meeting);
 
 #[pymethods]
 impl Simplices {
     /// Each row is a vertex. Queries are points or, with `inside`, simplices.
     #[new]
     fn new(py: Python<'_>, vertices: Array<'_>, inside: bool, options: Options) -> Result<Self> {
-        let vertices = Table::new(&vertices)?;
-        let dimension = vertices.width;
-        let find = job(py, || match inside {
-            true => in_dimension!(dimension, inclusion(&vertices, &options)),
-            false => in_dimension!(dimension, stabbing(&vertices, &options)),
-        })?;
-        Ok(Self { find, query_width: if inside { dimension * (dimension + 1) } else { dimension } })
+        let (Table { numbers, width, .. }, builder) = (Table::new(&vertices)?, options.shapes()?);
+        job(py, || match inside {
+            true => Ok(Self(Shapes::inclusion(width, &numbers, &builder)?, Meeting::Simplex)),
+            false => Ok(Self(Shapes::stabbing(width, &numbers, &builder)?, Meeting::Point)),
+        })
     }
 
     fn search<'py>(&self, py: Python<'py>, verb: &str, queries: Array<'py>) -> Result<Object<'py>> {
-        let queries = Table::with_width(&queries, self.query_width)?;
-        search(py, verb, queries.rows, &|verb, row| (self.find)(verb, queries.row(row)))
+        search(py, (&self.0, None), verb, self.1, &Table::new(&queries)?)
     }
 }
 
@@ -106,14 +90,9 @@ pub(crate) fn spanning_tree<'py>(
     points: Array<'py>,
     options: Options,
 ) -> Result<Object<'py>> {
-    fn connect<const D: usize>(points: &Table, options: &Options) -> Result<Vec<i64>> {
-        let tree = options.shapes()?.spanning_tree(points.points::<D>())?;
-        Ok(integers(tree.edges().as_flattened()))
-    }
-    let points = Table::new(&points)?;
-    let ends = job(py, || in_dimension!(points.width, connect(&points, &options)))?;
-    let edges = ends.len() / 2;
-    array(py, ends, [edges, 2])
+    let (Table { numbers, width, .. }, builder) = (Table::new(&points)?, options.shapes()?);
+    let tree = job(py, || Ok(slantwise_query::spanning_tree(width, &numbers, &builder)?))?;
+    array(py, integers(tree.edges().as_flattened()), [tree.edges().len(), 2])
 }
 
 #[pyfunction]
@@ -123,7 +102,7 @@ pub(crate) fn triangulate<'py>(
     options: Options,
 ) -> Result<(Object<'py>, Object<'py>)> {
     let points = Table::with_width(&points, 2)?;
-    let mesh = job(py, || Ok(options.shapes()?.triangulation(points.points())?))?;
+    let mesh = job(py, || Ok(options.shapes()?.triangulation(points.numbers.as_chunks().0)?))?;
     let (vertices, triangles) = (mesh.vertices(), mesh.triangles());
     Ok((
         array(py, vertices.as_flattened().to_vec(), [vertices.len(), 2])?,

@@ -1,10 +1,11 @@
 //! Work outside the interpreter: without the GIL, in parallel, and with panics caught.
 
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -45,6 +46,49 @@ pub(crate) fn job<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + Se
     let run: &mut (dyn FnMut() + Send) = &mut || result = work.take().map(guarded);
     py.detach(|| pool.install(run));
     result.unwrap_or_else(|| Err(Failure::Bug("a job did not run".into())))
+}
+
+/// A job that looks at `interrupted` now and then. A signal whose handler raises sets it.
+pub(crate) fn watched<T: Send>(
+    py: Python<'_>,
+    interrupted: &AtomicBool,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    let (pool, state) = (pool(py)?, Mutex::new((Some(work), None)));
+    let run = |_| {
+        let (work, result) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
+        *result = work.take().map(guarded);
+        true
+    };
+    py.detach(|| share(&pool, 1, &run, interrupted))?;
+    let (_, result) = state.into_inner().unwrap_or_else(PoisonError::into_inner);
+    result.unwrap_or_else(|| Err(Failure::Bug("a job did not run".into())))
+}
+
+/// The answers to `count` queries, from a search that takes many at once. They go in waves that grow
+/// while they are quick, so that a tree gets long batches and a signal is still soon obeyed.
+pub(crate) fn waves<T: Send>(
+    py: Python<'_>,
+    count: usize,
+    answer: &(dyn Fn(Range<usize>) -> Result<Vec<T>> + Sync),
+) -> Result<Vec<T>> {
+    const LONGEST: usize = 1 << 16;
+    if count <= 1 {
+        return py.detach(|| guarded(|| answer(0..count)));
+    }
+    let interrupted = AtomicBool::new(false);
+    watched(py, &interrupted, || {
+        let (mut answers, mut size) =
+            (Vec::with_capacity(count), 16 * rayon::current_num_threads());
+        while answers.len() < count && !interrupted.load(Relaxed) {
+            let start = Instant::now();
+            answers.append(&mut answer(answers.len()..count.min(answers.len() + size))?);
+            let growth = 4.0 * PATIENCE.div_duration_f64(start.elapsed());
+            size = (size as f64 * growth.min(32.0)) as usize;
+            size = size.clamp(rayon::current_num_threads().min(LONGEST), LONGEST);
+        }
+        Ok(answers)
+    })
 }
 
 /// The answer to each of `count` queries, or the error of the first that fails. A signal whose

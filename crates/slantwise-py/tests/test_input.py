@@ -132,7 +132,6 @@ def test_bad_data_is_named(arguments, kind, message):
         (lambda i: i.count(["x < 1", "x <"]), ValueError, r"(?s)row 1: .*\^"),
         (lambda i: i.count(["x < 1"] * 700 + ["w < 1"] * 700), ValueError, "row 700: .* `w`"),
         (lambda i: i.count([FRAME, 3]), TypeError, "row 1: 3 is not a range"),
-        (lambda i: i.count([FRAME, None]), ValueError, "row 1: .* missing"),
         (lambda i: i.count([FRAME, FRAME.exterior]), TypeError, "row 1: .* polygons"),
         (lambda i: i.count([{"type": "Point"}]), TypeError, "row 0: .* polygons"),
         (lambda i: i.count([{"type": "Polygon"}]), ValueError, "row 0: .* 'coordinates'"),

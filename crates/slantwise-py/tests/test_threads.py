@@ -48,3 +48,17 @@ if os.fork() == 0:
 os.wait()
 """
     assert run(script) == ["200000", "0", "2"]
+
+
+def test_ctrl_c_stops_a_summary_that_runs_without_the_gil():
+    # The 10^11 rows are one row, repeated by its strides.
+    script = """
+from slantwise import summarize
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Timer(2, os.kill, [os.getpid(), signal.SIGINT]).start()
+try:
+    summarize(np.broadcast_to([1.0, 2.0], (10**11, 2)), "x < y")
+except KeyboardInterrupt:
+    print("stopped", *summarize([[1, 2]], "x < y")["count"])
+"""
+    assert run(script) == ["stopped", "1"]

@@ -107,6 +107,13 @@ impl Column {
         number::is_missing(field)
     }
 
+    /// Whether it is the row index that pandas, Dask or R saved, which is no coordinate.
+    pub fn is_row_index(&self) -> bool {
+        self.is_row_index
+            || ["", "__null_dask_index__"].contains(&&*self.name)
+            || ["Unnamed: 0", "__index_level_"].iter().any(|start| self.name.starts_with(start))
+    }
+
     /// One of its fields as a value of a result.
     pub fn cell<'a>(&self, field: &'a str) -> Cell<'a> {
         // Beside decimal commas `1.234` is over a thousand, which a JSON number would not say.

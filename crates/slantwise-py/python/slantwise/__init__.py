@@ -1,16 +1,20 @@
 """Exact counts, sums and reports in slanted regions, without visiting every hit."""
 
 from ._convex import Optimum, PolytopeIndex, extreme_points
+from ._files import File
 from ._native import METHODS
 from ._native import VERSION as __version__
+from ._notes import SlantwiseWarning
 from ._points import PointIndex, Svg
 from ._ranges import Ball, Halfspace, Simplex
 from ._results import Hits, Neighbours
 from ._shapes import SegmentIndex, SimplexIndex, Triangulation, spanning_tree, triangulate
+from ._zones import assign, summarize
 
 __all__ = [
     "METHODS",
     "Ball",
+    "File",
     "Halfspace",
     "Hits",
     "Neighbours",
@@ -20,10 +24,13 @@ __all__ = [
     "SegmentIndex",
     "Simplex",
     "SimplexIndex",
+    "SlantwiseWarning",
     "Svg",
     "Triangulation",
     "__version__",
+    "assign",
     "extreme_points",
     "spanning_tree",
+    "summarize",
     "triangulate",
 ]

@@ -10,10 +10,13 @@ from typing import Any
 from numpy.typing import NDArray
 
 from . import _native
+from ._frames import Frame, named_columns
+from ._jobs import Job, new_job, open_points, table_of
+from ._notes import Noted, warn
 from ._numbers import Floats, Rows, as_weights
 from ._results import integer_array
 from ._search import PointSearch
-from ._tables import as_points, crs_of, default_names, is_frame, named_points, options, pick
+from ._tables import as_points, default_names, is_frame, named_points, options
 
 
 class Svg(str):
@@ -32,11 +35,12 @@ class PointIndex(PointSearch):
     the GIL, and any number of threads may share an index.
 
     Args:
-        points: An (n, d) array-like, a DataFrame, or a GeoSeries, GeoDataFrame or sequence of
-            shapely points, of which x and y are used.
+        points: An (n, d) array-like; a DataFrame, a Polars frame or anything else with the Arrow
+            interface; a GeoSeries, GeoDataFrame or sequence of shapely points, of which x and y
+            are used; or a path or ``File``, whose coordinates are chosen as by the command.
         weights: n integers or floats, or the name of a column of ``points``.
         method: One of ``METHODS``. It changes the cost of a query, never its answer.
-        columns: The columns of a DataFrame to use, by default all but the weights. For other
+        columns: The columns of a table to use, by default all but the weights. For other
             input, the names of the axes, by default x, y, z or, past three, x1, x2, ...
         seed: The seed of the method's random choices.
     """
@@ -51,16 +55,17 @@ class PointIndex(PointSearch):
         seed: int = 0,
     ) -> None:
         named = weights if isinstance(weights, str) else None
-        if named is not None:
-            if not is_frame(points):
-                raise TypeError("weights can name a column only if the points are a DataFrame")
-            weights = pick(points, [named]).iloc[:, 0]
-        floats, self.columns = named_points(points, columns, named)
-        self._crs = crs_of(points) if columns is None or not is_frame(points) else None
+        floats, self.columns, self._crs, column = named_points(points, columns, named)
+        weights = weights if named is None else column
+        # An Arrow table is also an array, so its axes answer to an array's names too.
+        is_arrow = hasattr(points, "__arrow_c_stream__") and not is_frame(points)
+        aliases = default_names(len(self.columns)) if is_arrow and columns is None else ()
+        self._aliases = () if set(aliases) & set(self.columns) else aliases
         self._weight = None if weights is None else named or "weight"
         self._weights = None if weights is None else as_weights(weights, len(floats))
         self._options = options(method, seed)
         self._path: Path | None = None
+        self._prepared: tuple[Job, _native.Prepared] | None = None
         self._native = _native.Points(floats, self._weights, self._options)
 
     @classmethod
@@ -75,12 +80,13 @@ class PointIndex(PointSearch):
         index._native, names, index._weight = _native.Points.open(path)
         index.columns = tuple(names) or default_names(index._native.dimension)
         index._crs, index._weights, index._options = None, None, options("auto", 0)
-        index._path = Path(path).absolute()
+        index._path, index._aliases, index._prepared = Path(path).absolute(), (), None
         return index
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the points, weights and column names to an index file, atomically."""
-        self._native.save(path, self.columns, self._weight, self._weights)
+        if doubt := self._native.save(path, self.columns, self._weight, self._weights):
+            warn([doubt])
 
     @property
     def method(self) -> str | None:
@@ -92,6 +98,58 @@ class PointIndex(PointSearch):
         """The bytes of memory that the index owns, or the size of an open file."""
         return self._native.nbytes + (0 if self._weights is None else self._weights.nbytes)
 
+    def summarize(
+        self,
+        zones: Any,
+        aggregates: str | Sequence[str] = "count",
+        *,
+        data: Any = None,
+        by: str | None = None,
+        once: bool = False,
+        outside: bool = False,
+        filter: str | None = None,
+        ignore_crs: bool = False,
+    ) -> Any:
+        """As ``slantwise.summarize``, on this index.
+
+        The columns are the coordinates, the weights, and those of ``data``: a DataFrame or a
+        mapping of arrays with a row for each point, or the Arrow table or the file that the index
+        was built from. Without ``data``, the tree's cells keep the states of the latest question,
+        so asking it about other zones costs about a count.
+        """
+        packed = self._pack(zones, ignore_crs)
+        job = new_job(aggregates, by, once, outside, filter, self.columns, "auto", 0)
+        with Noted() as notes:
+            if self._path is not None and data is not None:
+                raise ValueError("an index file has only its own columns; leave out data=")
+            if self._path is not None or filter is not None:
+                records = self._native if self._path else self._records(data, notes)
+                return table_of(_native.summarize(records, packed.data, job, notes), zones)
+            # It is put back only after an answer, since an interrupted one gives no more.
+            latest, self._prepared = self._prepared, None
+            if latest is None or latest[0] != job or data is not None:
+                records = self._records(data, notes)
+                latest = job, _native.Prepared(self._native, records, job, notes)
+            summary = latest[1].summarize(packed.data, self._names, notes)
+            self._prepared = latest if data is None else None
+            return table_of(summary, zones)
+
+    def _records(self, data: Any, notes: _native.Notes) -> Any:
+        """The columns of ``data`` together with the index's own."""
+        given = [] if data is None else named_columns(data)
+        if given is None:
+            return open_points(data, notes)
+        own = dict(zip(self.columns, self._native.contents()[1].T, strict=True))
+        if self._weight is not None:
+            own.setdefault(self._weight, self._weights)
+        return Frame(
+            {**own, **{label: column for label, column in given if label not in self.columns}}
+        )
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return self.columns + self._aliases
+
     def svg(self, ranges: object = ()) -> Svg:
         """A picture of planar points, a layer of their cells, and any ranges."""
         if self.dimension != 2:
@@ -99,17 +157,19 @@ class PointIndex(PointSearch):
         native = self._native
         if self._path is not None:
             native = _native.Points(native.contents()[1], None, self._options)
-        return Svg(native.svg(self._pack(ranges)[0], self.columns))
+        return Svg(native.svg(self._pack(ranges, False).data, self._names))
 
     def _repr_svg_(self) -> str | None:
         # Merely showing an open file must not read all of it.
         return str(self.svg()) if self.dimension == 2 and self._path is None else None
 
     def _search(self, verb: str, ranges: bytes) -> NDArray[Any]:
-        return self._native.search(verb, ranges, self.columns)
+        with Noted() as notes:
+            return self._native.search(verb, ranges, self._names, notes)
 
     def _sum(self, ranges: bytes) -> NDArray[Any]:
-        sums = self._native.sum(ranges, self.columns)
+        with Noted() as notes:
+            sums = self._native.sum(ranges, self._names, notes)
         return integer_array(sums) if isinstance(sums, list) else sums
 
     def _nearest(self, queries: Floats, k: int) -> tuple[Rows, Floats]:
@@ -126,7 +186,7 @@ class PointIndex(PointSearch):
         return self._describe([self.method or str(self._path)])
 
     def __getstate__(self) -> dict[str, Any]:
-        state = dict(vars(self))
+        state = dict(vars(self), _prepared=None)
         state["_native"] = self._native.contents()[1] if self._path is None else None
         return state
 

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import os
 import re
 import struct
 import sys
 from collections.abc import Iterable, Mapping
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _native
+from ._crs import crs_of
+from ._files import File
+from ._notes import Noted
 from ._numbers import Floats, as_floats, refuse, side_by_side
-from ._tables import check_dimension, coordinates, geometries, is_frame, is_geometry
+from ._tables import check_dimension, geometries, is_frame, is_geometry, located
 
 
 class _Kind(IntEnum):
@@ -23,12 +28,27 @@ class _Kind(IntEnum):
     EXPRESSION = 3
     WKB = 4
     WKT = 5
+    NOTHING = 6
 
 
 _HEADER = struct.Struct("<BBQ")
-_WKT = re.compile(r"\s*(SRID=\d+;)?\s*(MULTI)?POLYGON\s*(ZM?|M)?\s*(\(|EMPTY)", re.IGNORECASE)
+_WKT = re.compile(
+    r"\s*(?:SRID=(\d+);)?\s*((MULTI)?POLYGON|GEOMETRYCOLLECTION)\s*(ZM?|M)?\s*(\(|EMPTY)",
+    re.IGNORECASE,
+)
+_LEFTOVERS = ("Point", "MultiPoint", "LineString", "MultiLineString")
 # The deepest that geometry collections may lie in one another.
 _NESTING = 32
+
+
+class Packed(NamedTuple):
+    data: bytes
+    single: bool
+    """Whether it was one bare range."""
+    systems: tuple[str, ...] = ()
+    """The coordinate systems that the ranges state."""
+    has_geometry: bool = False
+    """Whether a range comes from a geometry, whose first axis points east."""
 
 
 def _record(kind: _Kind, dimension: int, body: bytes) -> bytes:
@@ -38,13 +58,14 @@ def _record(kind: _Kind, dimension: int, body: bytes) -> bytes:
 class _Shape:
     """One range of numbers, or an array of them."""
 
-    __slots__ = ("_packed", "_shape", "_single")
+    __slots__ = ("_crs", "_has_geometry", "_packed", "_shape", "_single")
 
     def _set(self, kind: _Kind, dimension: int, numbers: Floats, single: bool) -> None:
         check_dimension(dimension)
         self._packed = _record(kind, dimension, numbers.astype("<f8", copy=False).tobytes())
         self._shape = numbers.shape[1:] if single else numbers.shape
-        self._single = single
+        self._single, self._has_geometry = single, False
+        self._crs: str | None = None
 
     def _numbers(self) -> Floats:
         return np.frombuffer(self._packed, "<f8", offset=_HEADER.size).reshape(self._shape)
@@ -95,14 +116,16 @@ class Halfspace(_Shape):
 class Ball(_Shape):
     """The points within ``radius`` of ``centre``, the sphere included.
 
-    Centres of shape (m, d), shapely points or radii of shape (m,) make a batch of m balls.
+    Centres of shape (m, d), shapely points or radii of shape (m,) make a batch of m balls. They
+    keep the coordinate system of a GeoSeries, and the radius is in its units.
     """
 
     __slots__ = ()
 
     def __init__(self, centre: Any, radius: ArrayLike) -> None:
-        centres, radii = coordinates(centre, "centre"), as_floats(radius, "radius")
+        (centres, crs), radii = located(centre, "centre"), as_floats(radius, "radius")
         self._join(_Kind.BALL, centres, radii, ("centres", "radii"))
+        self._crs, self._has_geometry = crs, geometries(centre) is not None
         refuse(radii < 0, "radius", "it is negative")
 
     @property
@@ -152,11 +175,15 @@ def _wkb_polygon(rings: Any) -> bytes:
     return b"".join(pieces)
 
 
+def _type_of(geometry: Any) -> Any:
+    return geometry.get("type") if isinstance(geometry, Mapping) else None
+
+
 def _wkb(geometry: Any, depth: int = 0) -> bytes:
     """A GeoJSON-like mapping as well-known binary."""
     if depth > _NESTING:
         raise ValueError(f"the geometry is past the limit of {_NESTING} levels of nesting")
-    kind = geometry.get("type") if isinstance(geometry, Mapping) else None
+    kind = _type_of(geometry)
     try:
         if kind == "Feature":
             return _wkb(geometry["geometry"], depth + 1)
@@ -165,7 +192,10 @@ def _wkb(geometry: Any, depth: int = 0) -> bytes:
         if kind == "MultiPolygon":
             parts = [_wkb_polygon(rings) for rings in geometry["coordinates"]]
         elif kind == "GeometryCollection":
-            parts = [_wkb(part, depth + 1) for part in geometry["geometries"]]
+            # Lines and points beside polygons are what `make_valid` leaves over.
+            members = geometry["geometries"]
+            areas = [part for part in members if _type_of(part) not in _LEFTOVERS]
+            parts = [_wkb(part, depth + 1) for part in areas or members]
         else:
             raise TypeError(f"a range must be made of polygons, not {kind or geometry!r:.60}")
     except KeyError as key:
@@ -173,52 +203,82 @@ def _wkb(geometry: Any, depth: int = 0) -> bytes:
     return struct.pack("<BII", 1, 7, len(parts)) + b"".join(parts)
 
 
-def _pack_one(item: Any) -> bytes:
+_NOTHING = _record(_Kind.NOTHING, 0, b"")
+
+
+def _systems(stated: Iterable[str | None]) -> tuple[str, ...]:
+    return tuple(crs for crs in dict.fromkeys(stated) if crs is not None)
+
+
+def _pack_one(item: Any) -> Packed:
     if isinstance(item, _Shape):
-        return item._packed
+        return Packed(item._packed, item._single, _systems([item._crs]), item._has_geometry)
     if isinstance(item, str):
-        return _record(_Kind.WKT if _WKT.match(item) else _Kind.EXPRESSION, 2, item.encode())
-    if is_geometry(item):
-        return _record(_Kind.WKB, 2, item.wkb)
+        if (wkt := _WKT.match(item)) is None:
+            return Packed(_record(_Kind.EXPRESSION, 2, item.encode()), True)
+        systems = (f"EPSG:{wkt[1]}",) if int(wkt[1] or 0) else ()
+        return Packed(_record(_Kind.WKT, 2, item.encode()), True, systems, True)
+    if isinstance(item, bytes) or is_geometry(item):
+        wkb = item if isinstance(item, bytes) else item.wkb
+        return Packed(_record(_Kind.WKB, 2, wkb), True, (), True)
     geometry = getattr(item, "__geo_interface__", item)
+    if _type_of(geometry) == "Feature" and geometry.get("geometry", ...) is None:
+        return Packed(_NOTHING, True)
     if isinstance(geometry, Mapping):
-        return _record(_Kind.WKB, 2, _wkb(geometry))
+        return Packed(_record(_Kind.WKB, 2, _wkb(geometry)), True, (), True)
     raise TypeError(
         f"{item!r:.60} is not a range: give a Halfspace, Simplex, Ball, expression or polygon"
     )
 
 
-def _pack_each(items: Iterable[Any]) -> bytes:
-    records = []
+def _pack_each(items: Iterable[Any], crs: str | None = None) -> Packed:
+    parts = []
     for row, item in enumerate(items):
         try:
-            records.append(_pack_one(item))
+            parts.append(Packed(_NOTHING, True) if item is None else _pack_one(item))
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else ValueError
             raise kind(f"query row {row}: {error}") from None
-    return b"".join(records)
+    systems = _systems([crs, *(own for part in parts for own in part.systems)])
+    data = b"".join([part.data for part in parts])
+    return Packed(data, False, systems, any(part.has_geometry for part in parts))
 
 
-def pack(ranges: Any) -> tuple[bytes, bool]:
-    """The bytes of one range or of many, and whether it was a single, bare one."""
-    if isinstance(ranges, _Shape):
-        return ranges._packed, ranges._single
-    if isinstance(ranges, str) or is_geometry(ranges):
-        return _pack_one(ranges), True
+def _pack_features(collection: Mapping[str, Any]) -> Packed:
+    if "features" not in collection:
+        raise ValueError("the FeatureCollection has no 'features'")
+    try:
+        crs = str(collection["crs"]["properties"]["name"])
+    except (KeyError, TypeError):
+        crs = None
+    return _pack_each(collection["features"], crs)
+
+
+def _pack_file(file: File) -> Packed:
+    with Noted() as notes:
+        data, crs, has_geometry = _native.read_ranges(file, notes)
+    return Packed(data, False, _systems([crs]), has_geometry)
+
+
+def pack(ranges: Any) -> Packed:
+    """One range or many, as bytes."""
+    if isinstance(ranges, (_Shape, str, bytes)) or is_geometry(ranges):
+        return _pack_one(ranges)
+    if isinstance(ranges, (File, os.PathLike)):
+        return _pack_file(ranges if isinstance(ranges, File) else File(ranges))
     if isinstance(ranges, (list, tuple)):
         try:
-            return b"".join([shape._packed for shape in ranges]), False
+            if not any([shape._has_geometry or shape._crs for shape in ranges]):
+                return Packed(b"".join([shape._packed for shape in ranges]), False)
         except AttributeError:
             pass
     if (shapes := geometries(ranges)) is not None:
-        shapely = sys.modules["shapely"]
-        refuse(shapely.is_missing(shapes), "ranges", "the geometry is missing")
-        return b"".join([_record(_Kind.WKB, 2, wkb) for wkb in shapely.to_wkb(shapes)]), False
+        wkbs = sys.modules["shapely"].to_wkb(shapes)
+        data = b"".join([_record(_Kind.WKB, 2, wkb) if wkb else _NOTHING for wkb in wkbs])
+        return Packed(data, False, _systems([crs_of(ranges)]), True)
     ranges = getattr(ranges, "__geo_interface__", ranges)
-    if isinstance(ranges, Mapping) and ranges.get("type") == "FeatureCollection":
-        if "features" not in ranges:
-            raise ValueError("the FeatureCollection has no 'features'")
-        return _pack_each(ranges["features"]), False
+    if _type_of(ranges) == "FeatureCollection":
+        return _pack_features(ranges)
     if isinstance(ranges, Iterable) and not (isinstance(ranges, Mapping) or is_frame(ranges)):
-        return _pack_each(ranges), False
-    return _pack_one(ranges), True
+        return _pack_each(ranges)
+    return _pack_one(ranges)

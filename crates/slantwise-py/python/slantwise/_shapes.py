@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._crs import check_crs, crs_of
 from ._numbers import Floats, Rows, as_batch, as_floats, refuse
 from ._ranges import Simplex
 from ._results import Hits, hits, unbatch
@@ -49,6 +50,9 @@ class SegmentIndex:
     stand for their edges, in order. A query is a segment in the same form or a shapely line of two
     points; with ``lines=True`` it is the whole line through them. Touching counts. One query gives
     a scalar and many give an array, as for ``PointIndex``.
+
+    With ``features=True`` the answers are in the geometries that were given, each once, and not in
+    their edges. A GeoSeries in another coordinate system is refused, unless ``ignore_crs``.
     """
 
     segments: Floats
@@ -63,12 +67,13 @@ class SegmentIndex:
         else:
             ends = as_batch(as_floats(segments, "segments"), (2, 2), "segments")[0].copy()
             self.owners = np.arange(len(ends), dtype=np.int64)
-        self._options = options(method, seed)
+        self._options, self._crs = options(method, seed), crs_of(segments)
         self._native = _native.Segments(ends, self._options)
         self.segments = ends.reshape(-1, 2, 2)
         self.segments.flags.writeable = False
 
-    def _ask(self, verb: str, queries: Any, lines: bool) -> Any:
+    def _ask(self, verb: str, queries: Any, lines: bool, features: bool, ignore_crs: bool) -> Any:
+        check_crs(self._crs, [crs_of(queries)], ignore_crs)
         if (shapes := geometries(queries)) is not None:
             ends, owners = _edges(shapes)
             edges = np.bincount(owners, minlength=len(shapes))
@@ -76,26 +81,34 @@ class SegmentIndex:
             single = is_geometry(queries)
         else:
             ends, single = as_batch(as_floats(queries, "queries"), (2, 2), "queries")
-        return unbatch(self._native.search(verb, ends, bool(lines)), single)
+        groups = np.require(self.owners, np.int64, ["C", "A"]) if features else None
+        return unbatch(self._native.search(verb, ends, bool(lines), groups), single)
 
-    def count(self, queries: Any, *, lines: bool = False) -> Any:
+    def count(
+        self, queries: Any, *, lines: bool = False, features: bool = False, ignore_crs: bool = False
+    ) -> Any:
         """How many segments each query meets."""
-        return self._ask("count", queries, lines)
+        return self._ask("count", queries, lines, features, ignore_crs)
 
-    def any(self, queries: Any, *, lines: bool = False) -> Any:
+    def any(
+        self, queries: Any, *, lines: bool = False, features: bool = False, ignore_crs: bool = False
+    ) -> Any:
         """Whether each query meets a segment."""
-        return self._ask("any", queries, lines)
+        return self._ask("any", queries, lines, features, ignore_crs)
 
-    def report(self, queries: Any, *, lines: bool = False) -> Rows:
+    def report(
+        self, queries: Any, *, lines: bool = False, features: bool = False, ignore_crs: bool = False
+    ) -> Rows:
         """The rows that one query meets, or a (2, hits) array of queries and rows."""
-        rows: Rows = self._ask("report", queries, lines)
+        rows: Rows = self._ask("report", queries, lines, features, ignore_crs)
         return rows
 
-    def shoot(self, origins: Any, directions: ArrayLike) -> Hits:
+    def shoot(self, origins: Any, directions: ArrayLike, *, ignore_crs: bool = False) -> Hits:
         """The first segment that each ray touches, from ``t = 0`` on; of several, the lowest row.
 
         One origin or one direction may serve all rays.
         """
+        check_crs(self._crs, [crs_of(origins)], ignore_crs)
         queries, single = rays(origins, directions, 2)
         return hits(self._native.shoot(queries), single)
 
@@ -106,7 +119,10 @@ class SegmentIndex:
         return f"<SegmentIndex: {len(self):,} segments>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return *rebuilt(self, self._options, self.segments), {"owners": self.owners}
+        return *rebuilt(self, self._options, self.segments), {
+            "owners": self.owners,
+            "_crs": self._crs,
+        }
 
 
 class SimplexIndex:

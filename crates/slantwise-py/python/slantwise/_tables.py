@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -10,9 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._crs import crs_of, is_geopandas
+from ._files import Loaded, arrow_records, as_file, in_order, load, load_file
+from ._notes import Noted
 from ._numbers import Floats, as_batch, as_count, as_floats, refuse, side_by_side
 
 MAX_DIMENSION = 6
+
+# What pandas, Dask and R call a row index that they have saved as a column.
+_ROW_INDEX = re.compile(r"|Unnamed: 0(\.\d+)*|__index_level_\d+__|__null_dask_index__")
 
 
 def options(method: str, seed: int) -> tuple[str, int]:
@@ -31,22 +38,9 @@ def is_frame(values: Any) -> bool:
     return hasattr(values, "iloc") and values.ndim == 2
 
 
-def _is_geopandas(values: Any) -> bool:
-    geopandas = sys.modules.get("geopandas")
-    return geopandas is not None and isinstance(
-        values, (geopandas.GeoSeries, geopandas.GeoDataFrame, geopandas.array.GeometryArray)
-    )
-
-
-def crs_of(values: Any) -> Any:
-    """The coordinate reference system of a GeoPandas object that has one; otherwise None."""
-    return getattr(values, "crs", None) if _is_geopandas(values) else None
-
-
-def check_crs(own: Any, queries: Any) -> None:
-    other = None if own is None else crs_of(queries)
-    if other is not None and not own.equals(other, ignore_axis_order=True):
-        raise ValueError(f"the queries are in {other}, but the data in {own}; use to_crs()")
+def _without_row_index(frame: Any) -> Any:
+    saved = [name for name in frame.columns if _ROW_INDEX.fullmatch(str(name))]
+    return frame.drop(columns=saved) if 0 < len(saved) < len(frame.columns) else frame
 
 
 def is_geometry(value: Any) -> bool:
@@ -56,7 +50,7 @@ def is_geometry(value: Any) -> bool:
 
 def geometries(values: Any) -> NDArray[Any] | None:
     """A flat array of shapely geometries and Nones, if the values are those; otherwise None."""
-    if _is_geopandas(values):
+    if is_geopandas(values):
         return np.asarray(values.geometry if is_frame(values) else values, dtype=object)
     if is_geometry(values):
         values = [values]
@@ -67,6 +61,20 @@ def geometries(values: Any) -> NDArray[Any] | None:
         return None
     found = np.fromiter(values, object, len(values))
     return found if sys.modules["shapely"].is_valid_input(found).all() else None
+
+
+def located(values: Any, what: str, columns: Sequence[str] = ()) -> tuple[Floats, str | None]:
+    """Coordinates, and their system. A table gives these columns if it has them all."""
+    if is_frame(values) and not is_geopandas(values):
+        has_all = bool(columns) and set(columns) <= set(values.columns)
+        values = pick(values, columns) if has_all else _without_row_index(values)
+    elif hasattr(values, "__arrow_c_stream__"):
+        with Noted() as notes:
+            if (records := arrow_records(values, what, notes)) is not None:
+                has_all = bool(columns) and set(columns) <= set(records.names)
+                loaded = load(records, columns if has_all else in_order(records, None), None, notes)
+                return loaded.points, loaded.crs
+    return coordinates(values, what), crs_of(values)
 
 
 def coordinates(values: Any, what: str) -> Floats:
@@ -84,7 +92,7 @@ def coordinates(values: Any, what: str) -> Floats:
 
 def as_points(values: Any, what: str = "points") -> Floats:
     """An (n, d) array."""
-    floats = coordinates(values, what)
+    floats = located(values, what)[0]
     if floats.ndim != 2:
         raise ValueError(f"{what} must have shape (n, d), not {floats.shape}")
     check_dimension(floats.shape[1])
@@ -106,35 +114,51 @@ def default_names(dimension: int) -> tuple[str, ...]:
     return tuple("xyz"[:dimension] if dimension <= 3 else [f"x{i + 1}" for i in range(dimension)])
 
 
-def named_points(
-    values: Any, columns: Sequence[str] | None, weight: str | None
-) -> tuple[Floats, tuple[str, ...]]:
-    """The coordinates, and their names in expressions."""
+def named_points(values: Any, columns: Sequence[str] | None, weight: str | None) -> Loaded:
+    """The coordinates, their names in expressions and their system, and a column of weights."""
     if isinstance(columns, str):
         raise TypeError("columns must be a sequence of names, not one string")
-    if is_frame(values):
-        if columns is not None:
-            values = pick(values, columns)
-        elif not _is_geopandas(values):
-            values = values if weight is None else values.drop(columns=weight)
-            if all(isinstance(name, str) for name in values.columns):
-                columns = list(values.columns)
-    points = as_points(values)
+    file = as_file(values)
+    loaded = load_file(file, columns, weight) if file else _from_arrow(values, columns, weight)
+    points, names, *_ = loaded = loaded or _from_memory(values, columns, weight)
     dimension = points.shape[1]
-    names = default_names(dimension) if columns is None else tuple(map(str, columns))
+    check_dimension(dimension)
     if len(names) != dimension or len(set(names)) != dimension:
         raise ValueError(f"{dimension} coordinates need as many distinct names, not {names}")
-    return points, names
+    return loaded
 
 
-def query_points(
-    values: Any, dimension: int, what: str, columns: Sequence[str] = ()
-) -> tuple[Floats, bool]:
-    """An (m, d) array, and whether there was one bare point. Columns go by name where they can."""
-    plain = is_frame(values) and not _is_geopandas(values)
-    if columns and plain and set(columns) <= set(values.columns):
-        values = pick(values, columns)
-    return as_batch(coordinates(values, what), (dimension,), what)
+def _from_arrow(values: Any, columns: Sequence[str] | None, weight: str | None) -> Loaded | None:
+    with Noted() as notes:
+        if (records := arrow_records(values, "points", notes)) is None:
+            return None
+        own = in_order(records, weight)
+        if columns is not None and len(columns) == len(own) and not set(columns) & set(own):
+            # As for an array, they are names for the axes.
+            return load(records, own, weight, notes)._replace(columns=tuple(map(str, columns)))
+        return load(records, own if columns is None else columns, weight, notes)
+
+
+def _from_memory(values: Any, columns: Sequence[str] | None, weight: str | None) -> Loaded:
+    if weight is not None and not is_frame(values):
+        raise TypeError("weights can name a column only if the points are a DataFrame or a table")
+    weights = None if weight is None else pick(values, [weight]).iloc[:, 0]
+    crs = crs_of(values) if columns is None or not is_frame(values) else None
+    if is_frame(values) and columns is not None:
+        points = coordinates(pick(values, columns), "points")
+    else:
+        if is_frame(values) and not is_geopandas(values):
+            values = _without_row_index(values if weight is None else values.drop(columns=weight))
+            if all(isinstance(name, str) for name in values.columns):
+                columns = list(values.columns)
+        points = as_points(values)
+    names = default_names(points.shape[1]) if columns is None else tuple(map(str, columns))
+    return Loaded(points, names, crs, weights)
+
+
+def query_points(values: Any, dimension: int, what: str) -> tuple[Floats, bool]:
+    """An (m, d) array, and whether there was one bare point."""
+    return as_batch(located(values, what)[0], (dimension,), what)
 
 
 def rays(origins: Any, directions: Any, dimension: int) -> tuple[Floats, bool]:

@@ -6,33 +6,30 @@ Every step is a pure task, so Dask rebuilds a lost worker's indexes from their s
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, reduce
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
 from ._numbers import Floats, Rows, as_weights
+from ._partitions import Part, blocks, gather, partition
 from ._points import PointIndex
 from ._results import integer_array
 from ._search import PointSearch
 from ._tables import options
 
-try:
-    import dask.array as da
-    from dask.base import compute, is_dask_collection, persist
-    from dask.delayed import delayed
-except ImportError as error:
-    raise ImportError("slantwise.dask needs Dask: pip install 'slantwise[dask]'") from error
+# isort: split
+# `_partitions` has said what to install if these are missing.
+import dask.array as da
+from dask.base import compute, is_dask_collection, persist
+from dask.delayed import delayed
 
 __all__ = ["DistributedIndex"]
-
-# How many partial answers one task merges.
-_FAN_IN = 8
-# Every float64 is a multiple of 2 ** -_FRACTION_BITS.
-_FRACTION_BITS = 1074
 
 
 class _Facts(NamedTuple):
@@ -41,7 +38,7 @@ class _Facts(NamedTuple):
     float_sums: bool
     columns: tuple[str, ...]
     weight: str | None
-    crs: Any
+    crs: str | None
 
 
 class DistributedIndex(PointSearch):
@@ -54,7 +51,7 @@ class DistributedIndex(PointSearch):
 
     Args:
         points: The Dask array or DataFrame.
-        weights: The name of a column, a Dask Series with the partitions of ``points``, or an array.
+        weights: The name of a column, or an array or Series, of Dask or not.
         method, columns, seed: As for ``PointIndex``.
     """
 
@@ -68,9 +65,9 @@ class DistributedIndex(PointSearch):
         seed: int = 0,
     ) -> None:
         options(method, seed)
-        blocks = _blocks(points)
+        cut = blocks(points)
         how = {"method": method, "columns": columns, "seed": seed}
-        pairs = enumerate(zip(blocks, _weight_blocks(weights, points, blocks), strict=True))
+        pairs = enumerate(zip(cut, _weight_blocks(weights, points, cut), strict=True))
         self._parts = persist(*[delayed(_build)(number, *pair, **how) for number, pair in pairs])
         facts: Sequence[_Facts] = compute(*map(delayed(_facts), self._parts))
         self.columns, self._weight, self._crs = facts[0].columns, facts[0].weight, facts[0].crs
@@ -92,17 +89,14 @@ class DistributedIndex(PointSearch):
         return self._nbytes
 
     def _gather(self, ask: Callable[..., Any], merge: Callable[..., Any], batch: Any) -> Any:
-        """``ask(index, start, batch)`` on each partition, and a tree of ``merge(batch, parts)``."""
+        """``ask(index, start, batch, notes)`` on each partition, then ``merge(batch, parts)``."""
         # As a key of its own the batch goes to each worker once, and not once a partition.
         shared = delayed(batch, traverse=False)
         answers = [
             delayed(_ask)(ask, part, start, end, shared)
             for part, start, end in zip(self._parts, self._starts, self._starts[1:], strict=False)
         ]
-        while len(answers) > 1:
-            groups = [answers[at : at + _FAN_IN] for at in range(0, len(answers), _FAN_IN)]
-            answers = [delayed(merge)(shared, group) for group in groups]
-        return answers[0].compute()
+        return gather(answers, merge, shared)
 
     def _search(self, verb: str, ranges: bytes) -> NDArray[Any]:
         merge = _merge_reports if verb == "report" else _add
@@ -110,11 +104,8 @@ class DistributedIndex(PointSearch):
         return answers
 
     def _sum(self, ranges: bytes) -> NDArray[Any]:
-        bits = _FRACTION_BITS if self._float_sums else 0
-        totals = self._gather(partial(_exact_sums, bits), _add, ranges)
-        if self._float_sums:
-            return np.array([_rounded(total) for total in totals], dtype=np.float64)
-        return integer_array(totals)
+        sums = _native.round_totals(self._gather(_totals, _add_totals, ranges), self._float_sums)
+        return integer_array(sums) if isinstance(sums, list) else sums
 
     def _nearest(self, queries: Floats, k: int) -> tuple[Rows, Floats]:
         rows, points = self._gather(partial(_candidates, k), partial(_thin, k), queries)
@@ -128,44 +119,45 @@ class DistributedIndex(PointSearch):
         return self._describe([f"{self.npartitions} partitions"])
 
 
-def _blocks(points: Any) -> list[Any]:
-    """The partitions, each of whole rows."""
-    if isinstance(points, da.Array):
-        if points.ndim != 2:
-            raise ValueError(f"points must have shape (n, d), not {points.shape}")
-        whole = points if points.numblocks[1] == 1 else points.rechunk({1: -1})
-        return list(whole.to_delayed().ravel())
-    if is_dask_collection(points) and hasattr(points, "divisions"):
-        return list(points.to_delayed())
-    raise TypeError(f"points must be a Dask array or DataFrame, not {type(points).__name__}")
-
-
-def _weight_blocks(weights: Any, points: Any, blocks: list[Any]) -> list[Any]:
+def _weight_blocks(weights: Any, points: Any, parts: list[Any]) -> list[Any]:
     """The weights, cut as the points are."""
     if weights is None or isinstance(weights, str):
-        return [weights] * len(blocks)
+        return [weights] * len(parts)
     if not is_dask_collection(weights):
         weights = da.from_array(as_weights(weights, len(weights)), chunks=-1)
     if weights.ndim != 1:
         raise ValueError(f"weights must have shape (n,), not {weights.shape}")
-    if isinstance(weights, da.Array) and not math.isnan(weights.shape[0]):
-        known = isinstance(points, da.Array) and not math.isnan(points.shape[0])
-        lengths = points.chunks[0] if known else compute(*map(delayed(len), blocks))
-        if sum(lengths) != len(weights):
-            raise ValueError(f"there are {len(weights)} weights for {sum(lengths)} points")
-        weights = weights.rechunk((tuple(lengths),))
-    cut = list(weights.to_delayed())
-    if len(cut) != len(blocks):
-        raise ValueError(f"the weights have {len(cut)} partitions, but the points {len(blocks)}")
+    own = list(weights.to_delayed())
+    lengths, own_lengths = _lengths(points, parts), _lengths(weights, own)
+    if sum(lengths) != sum(own_lengths):
+        raise ValueError(f"there are {sum(own_lengths)} weights for {sum(lengths)} points")
+    if lengths == own_lengths:
+        return own
+    own_starts, cut = [0, *accumulate(own_lengths)], []
+    for start, length in zip([0, *accumulate(lengths)], lengths, strict=False):
+        # The first part is taken even for no points, since it has the dtype.
+        first = min(bisect_right(own_starts, start), len(own)) - 1
+        end = max(bisect_left(own_starts, start + length), first + 1)
+        cut.append(delayed(_stretch)(own[first:end], start - own_starts[first], length))
     return cut
 
 
+def _lengths(collection: Any, parts: list[Any]) -> tuple[int, ...]:
+    known = isinstance(collection, da.Array) and not math.isnan(collection.shape[0])
+    return tuple(collection.chunks[0] if known else compute(*map(delayed(len), parts)))
+
+
+def _stretch(parts: list[Any], start: int, length: int) -> NDArray[Any]:
+    """So many of the parts' values, from ``start`` on."""
+    filled = [part for part in parts if len(part)] or parts
+    join = np.ma.concatenate if isinstance(parts[0], np.ma.MaskedArray) else np.concatenate
+    values: NDArray[Any] = join(filled)
+    return values[start : start + length]
+
+
 def _build(number: int, points: Any, weights: Any, **how: Any) -> PointIndex:
-    try:
+    with partition(number):
         return PointIndex(points, weights, **how)
-    except (TypeError, ValueError) as error:
-        kind = TypeError if isinstance(error, TypeError) else ValueError
-        raise kind(f"partition {number}: {error}") from None
 
 
 def _facts(index: PointIndex) -> _Facts:
@@ -173,14 +165,17 @@ def _facts(index: PointIndex) -> _Facts:
     return _Facts(len(index), index.nbytes, float_sums, index.columns, index._weight, index._crs)
 
 
-def _ask(ask: Callable[..., Any], index: PointIndex, start: int, end: int, batch: Any) -> Any:
+def _ask(ask: Callable[..., Any], index: PointIndex, start: int, end: int, batch: Any) -> Part:
     if len(index) != end - start:
         raise RuntimeError(f"the partition from row {start} on changed when it was computed again")
-    return ask(index, start, batch)
+    notes = _native.Notes()
+    return Part(ask(index, start, batch, notes), notes.take(), start < end)
 
 
-def _search(verb: str, index: PointIndex, start: int, ranges: bytes) -> NDArray[Any]:
-    answers = index._search(verb, ranges)
+def _search(
+    verb: str, index: PointIndex, start: int, ranges: bytes, notes: _native.Notes
+) -> NDArray[Any]:
+    answers = index._native.search(verb, ranges, index.columns, notes)
     if verb == "report":
         answers[1] += start
     return answers
@@ -197,21 +192,18 @@ def _merge_reports(_: object, parts: list[Rows]) -> Rows:
     return pairs[:, np.argsort(pairs[0], kind="stable")]
 
 
-def _exact_sums(bits: int, index: PointIndex, _: int, ranges: bytes) -> NDArray[Any]:
-    """Each sum as an integer in units of ``2 ** -bits``, so that only the total is rounded."""
-    sums = index._native.terms(ranges, index.columns)
-    totals = [sum(digit << (scale + bits) for digit, scale in terms) for terms in sums]
-    return np.array(totals, dtype=object)
+def _totals(index: PointIndex, _: int, ranges: bytes, notes: _native.Notes) -> bytes:
+    """The sums before they are rounded."""
+    return index._native.totals(ranges, index.columns, notes)
 
 
-def _rounded(total: int) -> float:
-    try:
-        return total / (1 << _FRACTION_BITS)
-    except OverflowError:
-        return math.inf if total > 0 else -math.inf
+def _add_totals(_: object, parts: list[bytes]) -> bytes:
+    return reduce(_native.add_totals, parts)
 
 
-def _candidates(k: int, index: PointIndex, start: int, queries: Floats) -> tuple[Rows, Floats]:
+def _candidates(
+    k: int, index: PointIndex, start: int, queries: Floats, _: object = None
+) -> tuple[Rows, Floats]:
     """The points that are among the k nearest to some query, and their rows, in rising order.
 
     Rounded distances could not be merged exactly, so the points themselves travel.

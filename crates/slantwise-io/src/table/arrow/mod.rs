@@ -2,34 +2,55 @@
 
 mod messages;
 mod shapes;
+mod supply;
 mod values;
 
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayRef};
+use arrow_array::{Array, ArrayRef, RecordBatchReader};
 use arrow_schema::{DataType, Field, Schema};
 use serde_json::Value as Json;
 
-use self::messages::{Encoded, Messages};
+use self::messages::Messages;
 use self::shapes::Encoding;
+use self::supply::{Lot, Supply};
 use self::values::{Nulls, Values};
 use super::block::{Block, BlockRows, Blocks, Packed, Used, Value};
 use super::{Column, GEOMETRY_NAMES, Opened, SAMPLE_RECORDS, Space, column, first_geometries};
-use crate::{Crs, Geometry, ReadOptions, Result, Source, limits};
+use crate::options::Context;
+use crate::{Crs, Geometry, ReadOptions, Result, Source, Table, limits};
 
 /// The position of a field in the schema, and then in each struct on the way to a column.
 type Path = Vec<usize>;
 
 pub(super) fn open(source: Source) -> Result<Opened> {
     let options = source.context.options.clone();
-    let mut messages = Messages::new(source)?;
-    let (schema, first) = (messages.schema.clone(), messages.next()?);
+    open_supply(Supply::File(Box::new(Messages::new(source)?)), &options)
+}
+
+impl Table {
+    /// The batches of an Arrow reader, whose buffers are read in place. Messages call it `name`.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
+    pub fn from_arrow(
+        name: &str,
+        reader: Box<dyn RecordBatchReader + Send>,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        let context = Context { name: name.to_owned(), options: options.clone() };
+        Self::with(open_supply(Supply::Memory(reader, None), options), context)
+    }
+}
+
+fn open_supply(mut supply: Supply, options: &ReadOptions) -> Result<Opened> {
+    let (schema, first) = (supply.schema(), supply.next()?);
     let sample = |at: usize, encoding: &Encoding| {
         let Some(first) = &first else { return Ok(Vec::new()) };
         let array = first.decode(&[at])?.column(0).clone();
         Result::Ok(first_geometries(
-            (0..first.len.min(SAMPLE_RECORDS)).map(|row| encoding.read(&array, row)),
+            (0..first.len().min(SAMPLE_RECORDS)).map(|row| encoding.read(&array, row)),
         ))
     };
     let (mut shapes, mut geometries, mut space) = (None, None, Space::default());
@@ -45,11 +66,11 @@ pub(super) fn open(source: Source) -> Result<Opened> {
     let (mut columns, mut paths) = (Vec::new(), Vec::new());
     for (at, field) in schema.fields().iter().enumerate() {
         if shapes.as_ref().is_none_or(|shapes| shapes.0 != at) {
-            flatten(field, field.name().clone(), vec![at], &options, &mut columns, &mut paths);
+            flatten(field, field.name().clone(), vec![at], options, &mut columns, &mut paths);
         }
     }
     column::mark_row_index(&mut columns, schema.metadata().get("pandas").map_or("", |text| text));
-    let batches = Batches { messages, first, paths: paths.into(), shapes };
+    let batches = Batches { supply, first, paths: paths.into(), shapes };
     let rows = Box::new(BlockRows::new(batches, columns.len()));
     Ok(Opened { rows, columns, named: true, geometry_column: None, geometries, space })
 }
@@ -109,9 +130,9 @@ fn flatten(
 }
 
 struct Batches {
-    messages: Messages,
+    supply: Supply,
     /// It was read for its geometries.
-    first: Option<Encoded>,
+    first: Option<Lot>,
     paths: Arc<[Path]>,
     shapes: Option<(usize, Encoding)>,
 }
@@ -120,11 +141,11 @@ impl Blocks for Batches {
     type Block = Arrays;
 
     fn next(&mut self, used: &Used) -> Result<Option<Packed<Arrays>>> {
-        let next = self.first.take().map_or_else(|| self.messages.next(), |first| Ok(Some(first)));
-        let Some(encoded) = next? else { return Ok(None) };
+        let next = self.first.take().map_or_else(|| self.supply.next(), |first| Ok(Some(first)));
+        let Some(lot) = next? else { return Ok(None) };
         let (paths, is_used) = (self.paths.clone(), used.columns.clone());
         let shapes = self.shapes.clone().filter(|_| used.geometry);
-        Ok(Some(Packed::new(encoded.len, move || {
+        Ok(Some(Packed::new(lot.len(), move || {
             let wanted = paths
                 .iter()
                 .zip(&is_used)
@@ -134,7 +155,7 @@ impl Blocks for Batches {
                 wanted.chain(shapes.as_ref().map(|shapes| shapes.0)).collect();
             fields.sort_unstable();
             fields.dedup();
-            let batch = encoded.decode(&fields)?;
+            let batch = lot.decode(&fields)?;
             let array = |field: usize| batch.column(fields.partition_point(|&other| other < field));
             let column = |(path, &is_used): (&Path, &bool)| match is_used {
                 true => descend(array(path[0]), &path[1..]),
@@ -149,7 +170,7 @@ impl Blocks for Batches {
     }
 
     fn count(&self) -> Option<u64> {
-        self.messages.estimate
+        self.supply.estimate()
     }
 }
 

@@ -270,14 +270,8 @@ impl Table {
 
     /// The numeric columns, without the row index that pandas, Dask or R saved.
     fn numeric(&self) -> Vec<usize> {
-        let is_data = |column: &Column| {
-            let is_index = column.is_row_index
-                || ["", "__null_dask_index__"].contains(&&*column.name)
-                || ["Unnamed: 0", "__index_level_"]
-                    .iter()
-                    .any(|start| column.name.starts_with(start));
-            column.numeric && !is_index && !column.is_nested
-        };
+        let is_data =
+            |column: &Column| column.numeric && !column.is_row_index() && !column.is_nested;
         (0..self.own_columns).filter(|&at| is_data(&self.columns()[at])).collect()
     }
 }
