@@ -83,7 +83,8 @@ fn a_ray_goes_by_the_names_of_the_variables() {
 fn nearest_says_how_it_reads_columns_of_other_names() {
     let folder =
         Folder::with(&[("p.csv", "lat,lon\n45,10\n"), ("q.csv", "stop_lat,stop_lon\n45,10\n")]);
-    let (_, warning) = folder.ends(0, "nearest p.csv --queries q.csv");
-    assert!(warning.contains("reading stop_lat, stop_lon as the data's lon, lat"), "{warning}");
+    let (found, warning) = folder.ends(0, "nearest p.csv --queries q.csv");
+    assert_eq!(found, "query,row,distance\n0,0,0\n");
+    assert!(warning.contains("reading stop_lon, stop_lat as the data's lon, lat"), "{warning}");
     assert_eq!(folder.ends(0, "nearest p.csv --queries p.csv").1, "");
 }
