@@ -6,6 +6,7 @@
 
 mod answer;
 mod convex;
+mod explore;
 mod failure;
 mod frame;
 mod input;
@@ -24,6 +25,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let methods: Vec<&str> = slantwise::Method::ALL.iter().map(|method| method.name()).collect();
     module.add("METHODS", methods)?;
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<explore::Server>()?;
     module.add_class::<notes::Notes>()?;
     module.add_class::<points::Points>()?;
     module.add_class::<convex::Polytope>()?;

@@ -1,6 +1,7 @@
 """Exact counts, sums and reports in slanted regions, without visiting every hit."""
 
 from ._convex import Optimum, PolytopeIndex, extreme_points
+from ._explore import Explorer, explore
 from ._files import File
 from ._native import METHODS
 from ._native import VERSION as __version__
@@ -14,6 +15,7 @@ from ._zones import assign, summarize
 __all__ = [
     "METHODS",
     "Ball",
+    "Explorer",
     "File",
     "Halfspace",
     "Hits",
@@ -29,6 +31,7 @@ __all__ = [
     "Triangulation",
     "__version__",
     "assign",
+    "explore",
     "extreme_points",
     "spanning_tree",
     "summarize",
