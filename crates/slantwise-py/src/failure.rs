@@ -115,6 +115,11 @@ pub(crate) fn explain(error: &slantwise_io::Error) -> String {
             Remedy::SkipInvalid => "\nhint: File(path, skip_invalid=True) skips such records",
             Remedy::Layer => "\nhint: File(path, layer=...) picks one",
             Remedy::Columns => "\nhint: columns= picks the coordinates",
+            Remedy::Globe => "\nhint: globe=True follows great circles and measures in metres",
+            Remedy::Plane => {
+                "\nhint: without globe=True or a unit, coordinates are taken as they are"
+            }
+            Remedy::Filter => "\nhint: filter= applies a condition to the points, on the globe too",
             Remedy::IgnoreCrs => "\nhint: ignore_crs=True takes the coordinates as they are",
             _ => continue,
         };

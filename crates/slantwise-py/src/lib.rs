@@ -9,6 +9,7 @@ mod convex;
 mod explore;
 mod failure;
 mod frame;
+mod globe;
 mod input;
 mod notes;
 mod points;
@@ -39,6 +40,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(points::round_totals, module)?)?;
     module.add_function(wrap_pyfunction!(shapes::spanning_tree, module)?)?;
     module.add_function(wrap_pyfunction!(shapes::triangulate, module)?)?;
+    module.add_function(wrap_pyfunction!(globe::check_degrees, module)?)?;
+    module.add_function(wrap_pyfunction!(globe::parse_radius, module)?)?;
     module.add_function(wrap_pyfunction!(tables::axis_of, module)?)?;
     module.add_function(wrap_pyfunction!(tables::compare_crs, module)?)?;
     module.add_function(wrap_pyfunction!(tables::read_ranges, module)?)?;

@@ -21,6 +21,8 @@ use crate::threads::{batch, job, waves};
 pub(crate) struct Points {
     pub(crate) index: Index,
     weighted: Option<Weighted>,
+    /// On the globe, the longitudes and latitudes, which the tree's unit vectors do not give back.
+    degrees: Option<Vec<f64>>,
     #[pyo3(get)]
     nbytes: usize,
 }
@@ -37,10 +39,15 @@ pub(crate) fn axis(
     })
 }
 
+/// The number of coordinates that an index was given.
+pub(crate) fn width(index: &Index) -> usize {
+    if index.is_on_globe() { 2 } else { index.dimension() }
+}
+
 impl Points {
     fn of(index: Index, weighted: Option<Weighted>) -> Result<Self> {
         let nbytes = index.stats(false)?.index_bytes + weighted.as_ref().map_or(0, Weighted::bytes);
-        Ok(Self { index, weighted, nbytes })
+        Ok(Self { index, weighted, degrees: None, nbytes })
     }
 
     /// An answer for each range, and the warnings that are due.
@@ -51,7 +58,8 @@ impl Points {
         answer: &(dyn Fn(&Ranges) -> slantwise_query::Result<Vec<T>> + Sync),
         is_empty: fn(&T) -> bool,
     ) -> Result<Vec<T>> {
-        let (batch, dimension) = (Batch::unpack(ranges)?, self.index.dimension());
+        let (batch, dimension) =
+            (Batch::unpack(ranges)?.on_globe(self.index.is_on_globe()), self.dimension());
         let lower = |rows| batch.lower(rows, dimension, &|name| axis(name, columns, dimension));
         let answers = waves(py, batch.len(), &|rows| Ok(answer(&lower(rows)?)?))?;
         batch.warn(&notes.0);
@@ -71,17 +79,25 @@ impl Points {
 #[pymethods]
 impl Points {
     #[new]
+    #[pyo3(signature = (points, weights, options, globe = false))]
     fn new(
         py: Python<'_>,
         points: Array<'_>,
         weights: Option<WeightArray<'_>>,
         options: Options,
+        globe: bool,
     ) -> Result<Self> {
         let (points, weights) = (Table::new(&points)?, weights.map(WeightArray::copy));
         job(py, || {
-            let index = Index::new(points.width, &points.numbers, &options.points()?)?;
+            let index = match globe {
+                true => Index::on_globe(&points.numbers, &options.points()?)?,
+                false => Index::new(points.width, &points.numbers, &options.points()?)?,
+            };
             let weighted = weights.map(|weights| index.with_weights(&weights)).transpose()?;
-            Self::of(index, weighted)
+            let (own, degrees) =
+                (Self::of(index, weighted)?, globe.then(|| points.numbers.to_vec()));
+            let nbytes = own.nbytes + degrees.as_deref().map_or(0, size_of_val);
+            Ok(Self { degrees, nbytes, ..own })
         })
     }
 
@@ -98,7 +114,7 @@ impl Points {
 
     #[getter]
     fn dimension(&self) -> usize {
-        self.index.dimension()
+        width(&self.index)
     }
 
     #[getter]
@@ -128,7 +144,15 @@ impl Points {
         let options = FileOptions::default().columns(columns);
         let options = weight.into_iter().fold(options, FileOptions::weight);
         let weights = weights.map(WeightArray::copy);
-        let file = job(py, || Ok(self.index.save(&path, weights.as_ref(), &options)?))?;
+        let file = job(py, || {
+            // A file holds degrees.
+            let flat = self.degrees.as_ref().map(|all| Index::new(2, all, &Default::default()));
+            Ok(flat.transpose()?.as_ref().unwrap_or(&self.index).save(
+                &path,
+                weights.as_ref(),
+                &options,
+            )?)
+        })?;
         Ok(file.flush_warning().map(|warning| warning.to_string()))
     }
 
@@ -193,13 +217,32 @@ impl Points {
         Ok((array(py, rows, [queries.rows, k])?, array(py, distances, [queries.rows, k])?))
     }
 
+    fn nearest_others<'py>(&self, py: Python<'py>, k: usize) -> Result<(Object<'py>, Object<'py>)> {
+        let found = job(py, || Ok(self.index.nearest_others(k)?))?;
+        let (rows, distances): (Vec<i64>, Vec<f64>) =
+            found.into_iter().map(|(row, distance)| (row as i64, distance)).unzip();
+        let shape = [self.len(), k.min(self.len().saturating_sub(1))];
+        Ok((array(py, rows, shape)?, array(py, distances, shape)?))
+    }
+
     fn contents<'py>(&self, py: Python<'py>) -> Result<(Object<'py>, Object<'py>)> {
-        let (rows, numbers, _) = job(py, || Ok(self.index.contents()?))?;
+        let (rows, numbers, _) = match &self.degrees {
+            Some(degrees) => ((0..self.len()).collect(), degrees.clone(), None),
+            None => job(py, || Ok(self.index.contents()?))?,
+        };
         Ok((vector(py, integers(&rows)), array(py, numbers, [rows.len(), self.dimension()])?))
     }
 
     fn take<'py>(&self, py: Python<'py>, rows: Vec<usize>) -> Result<Object<'py>> {
-        array(py, job(py, || Ok(self.index.take(&rows)?))?, [rows.len(), self.dimension()])
+        let take = || match &self.degrees {
+            Some(degrees) => {
+                let position = |&row: &usize| degrees.as_chunks::<2>().0.get(row).copied();
+                let taken: Option<Vec<_>> = rows.iter().map(position).collect();
+                Ok(taken.ok_or_else(|| Failure::value("there is no such row"))?.into_flattened())
+            }
+            None => Ok(self.index.take(&rows)?),
+        };
+        array(py, job(py, take)?, [rows.len(), self.dimension()])
     }
 
     fn svg(&self, py: Python<'_>, ranges: &[u8], columns: Vec<String>) -> Result<String> {

@@ -40,6 +40,7 @@ struct Packed<'a> {
 pub(crate) type Axes<'a> = &'a (dyn Fn(&str) -> slantwise_io::Result<usize> + Sync);
 
 pub(crate) struct Batch<'a> {
+    is_on_globe: bool,
     ranges: Vec<Packed<'a>>,
     /// For each kind of range, the first that deserves a warning, and that warning.
     warnings: Mutex<BTreeMap<Kind, (usize, String)>>,
@@ -66,7 +67,12 @@ impl<'a> Batch<'a> {
             }
             bytes = rest;
         }
-        Ok(Self { ranges, warnings: Mutex::default() })
+        Ok(Self { is_on_globe: false, ranges, warnings: Mutex::default() })
+    }
+
+    /// The same ranges on the globe, or not.
+    pub(crate) fn on_globe(self, is_on_globe: bool) -> Self {
+        Self { is_on_globe, ..self }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -105,7 +111,11 @@ impl<'a> Batch<'a> {
         axes: Axes<'_>,
     ) -> Result<Ranges> {
         let describe = |at| self.zone(rows.start + at, dimension, axes);
-        Ranges::new(dimension, rows.len(), &describe).map_err(|error| match error {
+        let ranges = match self.is_on_globe {
+            true => Ranges::on_globe(rows.len(), &describe),
+            false => Ranges::new(dimension, rows.len(), &describe),
+        };
+        ranges.map_err(|error| match error {
             Error::Range { range, cause } => Failure::from(*cause).in_row(rows.start + range),
             other => other.into(),
         })
@@ -168,7 +178,9 @@ impl<'a> Batch<'a> {
         match shape {
             Shape::Expression(expression) => {
                 self.note(row, expression.warnings().first());
-                let axes = expression.bind(&mut |name| axes(name))?;
+                // On the globe it is refused, whatever it names.
+                let axis = &mut |name: &str| if self.is_on_globe { Ok(0) } else { axes(name) };
+                let axes = expression.bind(axis)?;
                 Ok(Zone::Expression(Cow::Owned(expression), axes.into()))
             }
             Shape::Polygons(parts) => Ok(Zone::Polygons(parts.into())),

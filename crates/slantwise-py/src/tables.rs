@@ -173,13 +173,16 @@ fn weights_array<'py>(
 pub(crate) fn read_ranges(
     py: Python<'_>,
     file: File,
+    globe: bool,
     notes: &Notes,
 ) -> Result<(Vec<u8>, Option<String>, bool)> {
     job(py, || {
         let queries = Queries::read(Source::open(&file.path, &file.options(notes)?)?, None)?;
-        if queries.spherical_edges {
+        if queries.spherical_edges && !globe {
             let name = &queries.name;
-            notes.0.say(format!("{name}: its edges are great circles, but are read as straight"));
+            notes.0.say(format!(
+                "{name}: its edges are great circles, but are read as straight without globe=True"
+            ));
         }
         Ok((pack(&queries)?, queries.crs.as_ref().map(spell), queries.is_planar()))
     })

@@ -12,7 +12,7 @@ use crate::failure::{Failure, Result, explain};
 use crate::frame::{Frame, name_of};
 use crate::input::Options;
 use crate::notes::Notes;
-use crate::points::{Points, axis};
+use crate::points::{Points, axis, width};
 use crate::ranges::Batch;
 use crate::tables::{File, Records, parse_crs};
 use crate::threads::{job, watched};
@@ -29,6 +29,7 @@ pub(crate) struct Job {
     options: Options,
     /// That of the ranges, unless it is to be ignored.
     crs: Option<String>,
+    globe: bool,
 }
 
 #[derive(FromPyObject)]
@@ -57,6 +58,7 @@ impl Job {
         let (measures, mut hints) = (question.measures(), Hints::default());
         (hints.columns, hints.mentioned) = (&self.columns, &mentioned);
         (hints.planar, hints.measures) = (batch.is_planar(), &measures);
+        hints.globe = self.globe;
         let filter = self.filter.as_deref().map(Expression::parse).transpose();
         let filter = filter.map_err(|error| error.in_file("filter"))?;
         for warning in filter.iter().flat_map(Expression::warnings) {
@@ -66,7 +68,8 @@ impl Job {
         let (columns, mut crs);
         let data: Opening<'_> = match &input {
             Input::Frame(frame) => {
-                if self.columns.is_empty() && (hints.planar || mentioned.is_empty()) {
+                if self.columns.is_empty() && (hints.planar || hints.globe || mentioned.is_empty())
+                {
                     hints.columns = &frame.place;
                 }
                 let outline = Data::in_memory("points", frame.outline())?.choose(hints)?;
@@ -95,6 +98,7 @@ impl Job {
             let theirs = self.crs.as_deref().map(parse_crs);
             let doubt = Crs::check((source.name(), crs.as_ref()), ("zones", theirs.as_ref()))?;
             doubt.iter().for_each(|warning| notes.0.say(explain(warning)));
+            source.assume_crs(crs.or(theirs))?;
             work(source, &options)
         })
     }
@@ -198,7 +202,7 @@ pub(crate) fn summarize(
     task: Job,
     notes: &Notes,
 ) -> Result<Summary> {
-    let (batch, question) = (Batch::unpack(ranges)?, task.question()?);
+    let (batch, question) = (Batch::unpack(ranges)?.on_globe(task.globe), task.question()?);
     task.run(py, (points, &batch, notes), |source, options| {
         let (ranges, coordinates) = (lower(&batch, &source, notes)?, source.names().to_vec());
         let by_kind = by_kind(&source, &question);
@@ -219,7 +223,7 @@ pub(crate) fn assign<'py>(
     task: Job,
     notes: &Notes,
 ) -> Result<Object<'py>> {
-    let batch = Batch::unpack(ranges)?;
+    let batch = Batch::unpack(ranges)?.on_globe(task.globe);
     let encode = |listing: Listing<'_>| {
         let zone = |at| listing.range(at).map_or(-1, |range| range as i64);
         Ok((0..listing.len()).map(zone).collect::<Vec<i64>>())
@@ -271,9 +275,10 @@ impl Prepared {
         columns: Vec<String>,
         notes: &Notes,
     ) -> Result<Summary> {
-        let (batch, index) = (Batch::unpack(ranges)?, self.prepared.index());
+        let index = self.prepared.index();
+        let batch = Batch::unpack(ranges)?.on_globe(index.is_on_globe());
         watched(py, &self.listener.interrupted, || {
-            let (rows, dimension) = (0..batch.len(), index.dimension());
+            let (rows, dimension) = (0..batch.len(), width(index));
             let ranges = batch.lower(rows, dimension, &|name| axis(name, &columns, dimension))?;
             batch.warn(&notes.0);
             let far = index.distance_warning(&ranges)?;

@@ -27,6 +27,7 @@ class Job(NamedTuple):
     columns: tuple[str, ...]
     options: tuple[str, int]
     crs: str | None = None
+    globe: bool = False
 
     def for_ranges(self, ranges: Packed, ignore_crs: bool) -> Job:
         first = None if ignore_crs or not ranges.systems else ranges.systems[0]

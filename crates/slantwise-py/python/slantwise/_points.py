@@ -13,8 +13,8 @@ from . import _native
 from ._frames import Frame, named_columns
 from ._jobs import Job, new_job, open_points, table_of
 from ._notes import Noted, warn
-from ._numbers import Floats, Rows, as_weights
-from ._results import integer_array
+from ._numbers import Floats, Rows, as_count, as_weights
+from ._results import Neighbours, integer_array
 from ._search import PointSearch
 from ._tables import as_points, default_names, is_frame, named_points, options
 
@@ -43,6 +43,8 @@ class PointIndex(PointSearch):
         columns: The columns of a table to use, by default all but the weights. For other
             input, the names of the axes, by default x, y, z or, past three, x1, x2, ...
         seed: The seed of the method's random choices.
+        globe: Takes the coordinates as longitude and latitude. A range is then a polygon whose
+            edges are great circles, or a ``Ball`` whose radius is in metres, as distances are.
     """
 
     def __init__(
@@ -53,10 +55,14 @@ class PointIndex(PointSearch):
         *,
         columns: Sequence[str] | None = None,
         seed: int = 0,
+        globe: bool = False,
     ) -> None:
         named = weights if isinstance(weights, str) else None
         floats, self.columns, self._crs, column = named_points(points, columns, named)
         weights = weights if named is None else column
+        self.globe = bool(globe)
+        if self.globe:
+            _native.check_degrees(self.columns, self._crs)
         # An Arrow table is also an array, so its axes answer to an array's names too.
         is_arrow = hasattr(points, "__arrow_c_stream__") and not is_frame(points)
         aliases = default_names(len(self.columns)) if is_arrow and columns is None else ()
@@ -66,7 +72,7 @@ class PointIndex(PointSearch):
         self._options = options(method, seed)
         self._path: Path | None = None
         self._prepared: tuple[Job, _native.Prepared] | None = None
-        self._native = _native.Points(floats, self._weights, self._options)
+        self._native = _native.Points(floats, self._weights, self._options, self.globe)
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> PointIndex:
@@ -119,6 +125,7 @@ class PointIndex(PointSearch):
         """
         packed = self._pack(zones, ignore_crs)
         job = new_job(aggregates, by, once, outside, filter, self.columns, "auto", 0)
+        job = job._replace(globe=self.globe)
         with Noted() as notes:
             if self._path is not None and data is not None:
                 raise ValueError("an index file has only its own columns; leave out data=")
@@ -133,6 +140,18 @@ class PointIndex(PointSearch):
             summary = latest[1].summarize(packed.data, self._names, notes)
             self._prepared = latest if data is None else None
             return table_of(summary, zones)
+
+    def nearest_others(self, k: int = 1) -> Neighbours:
+        """For each point in order of row, its ``min(k, len(self) - 1)`` nearest others.
+
+        A duplicate is a neighbour at distance 0. Equal distances go by row.
+        """
+        k = min(as_count(k, "k"), len(self))
+        if self._path is None:
+            return Neighbours(*self._native.nearest_others(k))
+        rows, points = self._native.contents()
+        places, distances = _native.Points(points, None, self._options).nearest_others(k)
+        return Neighbours(rows[places], distances)
 
     def _records(self, data: Any, notes: _native.Notes) -> Any:
         """The columns of ``data`` together with the index's own."""
@@ -154,6 +173,8 @@ class PointIndex(PointSearch):
         """A picture of planar points, a layer of their cells, and any ranges."""
         if self.dimension != 2:
             raise ValueError(f"a picture needs points with 2 coordinates, not {self.dimension}")
+        if self.globe:
+            raise ValueError("a picture needs points in the plane, not on the globe")
         native = self._native
         if self._path is not None:
             native = _native.Points(native.contents()[1], None, self._options)
@@ -161,7 +182,8 @@ class PointIndex(PointSearch):
 
     def _repr_svg_(self) -> str | None:
         # Merely showing an open file must not read all of it.
-        return str(self.svg()) if self.dimension == 2 and self._path is None else None
+        is_drawn = self.dimension == 2 and self._path is None and not self.globe
+        return str(self.svg()) if is_drawn else None
 
     def _search(self, verb: str, ranges: bytes) -> NDArray[Any]:
         with Noted() as notes:
@@ -199,4 +221,4 @@ class PointIndex(PointSearch):
         points = as_points(state["_native"])
         if self._weights is not None:
             self._weights = as_weights(self._weights, len(points))
-        self._native = _native.Points(points, self._weights, self._options)
+        self._native = _native.Points(points, self._weights, self._options, self.globe)

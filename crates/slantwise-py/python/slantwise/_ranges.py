@@ -117,7 +117,8 @@ class Ball(_Shape):
     """The points within ``radius`` of ``centre``, the sphere included.
 
     Centres of shape (m, d), shapely points or radii of shape (m,) make a batch of m balls. They
-    keep the coordinate system of a GeoSeries, and the radius is in its units.
+    keep the coordinate system of a GeoSeries, and the radius is in its units; on the globe, in
+    metres.
     """
 
     __slots__ = ()
@@ -254,18 +255,18 @@ def _pack_features(collection: Mapping[str, Any]) -> Packed:
     return _pack_each(collection["features"], crs)
 
 
-def _pack_file(file: File) -> Packed:
+def _pack_file(file: File, globe: bool) -> Packed:
     with Noted() as notes:
-        data, crs, has_geometry = _native.read_ranges(file, notes)
+        data, crs, has_geometry = _native.read_ranges(file, globe, notes)
     return Packed(data, False, _systems([crs]), has_geometry)
 
 
-def pack(ranges: Any) -> Packed:
+def pack(ranges: Any, globe: bool = False) -> Packed:
     """One range or many, as bytes."""
     if isinstance(ranges, (_Shape, str, bytes)) or is_geometry(ranges):
         return _pack_one(ranges)
     if isinstance(ranges, (File, os.PathLike)):
-        return _pack_file(ranges if isinstance(ranges, File) else File(ranges))
+        return _pack_file(ranges if isinstance(ranges, File) else File(ranges), globe)
     if isinstance(ranges, (list, tuple)):
         try:
             if not any([shape._has_geometry or shape._crs for shape in ranges]):

@@ -28,6 +28,9 @@ class PointSearch(ABC):
     columns: tuple[str, ...]
     """The names of the coordinates in expressions."""
 
+    globe: bool = False
+    """Whether the coordinates are longitude and latitude, and lengths are metres on the globe."""
+
     _crs: str | None
     _weight: str | None
 
@@ -54,7 +57,7 @@ class PointSearch(ABC):
             check_axes(self.columns)
 
     def _pack(self, ranges: Any, ignore_crs: bool) -> Packed:
-        packed = pack(ranges)
+        packed = pack(ranges, self.globe)
         self._check(packed.systems, packed.has_geometry, ignore_crs)
         return packed
 
@@ -113,4 +116,5 @@ class PointSearch(ABC):
 
     def _describe(self, details: Sequence[str]) -> str:
         facts = [f"{len(self):,} points in ({', '.join(self.columns)})", *details]
+        facts += ["on the globe"] * self.globe
         return f"<{type(self).__name__}: {', '.join(facts)}>"

@@ -9,6 +9,7 @@ from typing import Any
 
 from . import _native
 from ._files import as_file, refuse_skipping
+from ._globe import pack_balls
 from ._jobs import new_job, open_points, table_of
 from ._notes import Noted
 from ._ranges import Packed, pack
@@ -23,6 +24,8 @@ def summarize(
     once: bool = False,
     outside: bool = False,
     filter: str | None = None,
+    radius: Any = None,
+    globe: bool = False,
     columns: Sequence[str] | None = None,
     method: str = "auto",
     seed: int = 0,
@@ -42,6 +45,10 @@ def summarize(
         once: A point belongs only to the first zone that holds it.
         outside: The points in no zone come last, with ``query`` -1.
         filter: An expression over any numeric columns, which a point must satisfy.
+        radius: Takes ``zones`` as points, and searches round each: a number, an array, the name of
+            one of their columns, or a length such as ``"250km"``, which implies ``globe``.
+        globe: Takes the coordinates as longitude and latitude. Edges are then great circles, and
+            lengths are metres.
         columns: The coordinates. By default they are the columns that expressions name; a
             geometry; ``lon, lat`` or ``x, y``; or all numeric columns.
         method: ``auto``, ``stream`` or one of ``METHODS``. It never changes an answer.
@@ -51,9 +58,9 @@ def summarize(
         A DataFrame with the command's columns, such as ``query``, ``count`` and ``mean_price``,
         and with the index of ``zones``. Without pandas, a dict of arrays.
     """
-    packed = _pack(zones)
     job = new_job(aggregates, by, once, outside, filter, columns, method, seed)
-    job = job.for_ranges(packed, ignore_crs)
+    packed, globe = _pack(zones, radius, job.columns, bool(globe))
+    job = job.for_ranges(packed, ignore_crs)._replace(globe=globe)
     if _is_dask(points):
         from ._partitions import summarize_partitions
 
@@ -68,6 +75,8 @@ def assign(
     points: Any,
     zones: Any,
     *,
+    radius: Any = None,
+    globe: bool = False,
     columns: Sequence[str] | None = None,
     method: str = "auto",
     seed: int = 0,
@@ -78,9 +87,9 @@ def assign(
     The arguments are as for ``summarize``. The result is an array of ``int64``. For a Dask
     DataFrame it is a lazy Series, and for a Dask array a lazy array.
     """
-    packed = _pack(zones)
     job = new_job((), None, False, False, None, columns, method, seed)
-    job = job.for_ranges(packed, ignore_crs)
+    packed, globe = _pack(zones, radius, job.columns, bool(globe))
+    job = job.for_ranges(packed, ignore_crs)._replace(globe=globe)
     if _is_dask(points):
         from ._partitions import assign_partitions
 
@@ -90,13 +99,16 @@ def assign(
         return _native.assign(open_points(points, notes), packed.data, job, notes)
 
 
-def _pack(zones: Any) -> Packed:
-    """Text is a path if it names a file, or has nothing that every range has."""
+def _pack(zones: Any, radius: Any, columns: Sequence[str], globe: bool) -> tuple[Packed, bool]:
+    """The ranges, and whether they are on the globe."""
+    if radius is not None:
+        return pack_balls(zones, radius, columns, globe)
+    # Text is a path if it names a file, or has nothing that every range has.
     if isinstance(zones, str) and (
         os.path.exists(zones) or not (set(zones) & set("<>=(") or "EMPTY" in zones.upper())
     ):
         zones = as_file(zones)
-    return pack(zones)
+    return pack(zones, globe), globe
 
 
 def _is_dask(points: Any) -> bool:

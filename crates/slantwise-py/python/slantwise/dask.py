@@ -52,7 +52,7 @@ class DistributedIndex(PointSearch):
     Args:
         points: The Dask array or DataFrame.
         weights: The name of a column, or an array or Series, of Dask or not.
-        method, columns, seed: As for ``PointIndex``.
+        method, columns, seed, globe: As for ``PointIndex``.
     """
 
     def __init__(
@@ -63,10 +63,12 @@ class DistributedIndex(PointSearch):
         *,
         columns: Sequence[str] | None = None,
         seed: int = 0,
+        globe: bool = False,
     ) -> None:
         options(method, seed)
         cut = blocks(points)
-        how = {"method": method, "columns": columns, "seed": seed}
+        self.globe = bool(globe)
+        how = {"method": method, "columns": columns, "seed": seed, "globe": self.globe}
         pairs = enumerate(zip(cut, _weight_blocks(weights, points, cut), strict=True))
         self._parts = persist(*[delayed(_build)(number, *pair, **how) for number, pair in pairs])
         facts: Sequence[_Facts] = compute(*map(delayed(_facts), self._parts))
@@ -108,8 +110,8 @@ class DistributedIndex(PointSearch):
         return integer_array(sums) if isinstance(sums, list) else sums
 
     def _nearest(self, queries: Floats, k: int) -> tuple[Rows, Floats]:
-        rows, points = self._gather(partial(_candidates, k), partial(_thin, k), queries)
-        places, distances = PointIndex(points).nearest(queries, k)
+        rows, points = self._gather(partial(_candidates, k), partial(_thin, k, self.globe), queries)
+        places, distances = PointIndex(points, globe=self.globe).nearest(queries, k)
         return rows[places], distances
 
     def __len__(self) -> int:
@@ -212,7 +214,9 @@ def _candidates(
     return rows + start, index._native.take(rows.tolist())
 
 
-def _thin(k: int, queries: Floats, parts: list[tuple[Rows, Floats]]) -> tuple[Rows, Floats]:
+def _thin(
+    k: int, globe: bool, queries: Floats, parts: list[tuple[Rows, Floats]]
+) -> tuple[Rows, Floats]:
     rows, points = (np.concatenate(each) for each in zip(*parts, strict=True))
-    places, kept = _candidates(k, PointIndex(points), 0, queries)
+    places, kept = _candidates(k, PointIndex(points, globe=globe), 0, queries)
     return rows[places], kept
