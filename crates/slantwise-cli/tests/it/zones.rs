@@ -52,7 +52,8 @@ fn every_engine_prints_the_same_columns() {
 fn a_zone_keeps_its_geometry_its_system_and_its_own_properties() {
     let folder = folder();
     folder.run("summarize d.csv --queries z.geojson --agg count,sum:price -o out.geojson");
-    let written: Value = serde_json::from_slice(&fs::read(folder.path("out.geojson")).unwrap()).unwrap();
+    let written: Value =
+        serde_json::from_slice(&fs::read(folder.path("out.geojson")).unwrap()).unwrap();
     assert!(written["crs"].to_string().contains("3857"));
     assert_eq!(
         written["features"][1]["properties"],
@@ -126,5 +127,8 @@ fn a_late_error_on_a_pipe_leaves_no_partial_result() {
 #[test]
 fn the_sample_is_streamed() {
     let stats = Folder::with_samples().stats("summarize places.csv --queries regions.geojson");
-    assert_eq!((&stats["method"], &stats["points"], &stats["queries"]), (&json!("stream"), &json!(2000), &json!(4)));
+    assert_eq!(
+        (&stats["method"], &stats["points"], &stats["queries"]),
+        (&json!("stream"), &json!(2000), &json!(4))
+    );
 }

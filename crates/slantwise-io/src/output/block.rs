@@ -81,8 +81,14 @@ impl Block {
                 }
             }
             Format::Parquet | Format::GeoPackage | Format::Svg => {
-                for ((&cell, &kind), seen) in cells.iter().zip(kinds).zip(&mut self.seen) {
-                    let cell = match as_stated(cell, kind) {
+                for ((cell, &kind), seen) in cells.iter().zip(kinds).zip(&mut self.seen) {
+                    // Rows and ranges are most of what is written, and a cell is slow to copy.
+                    if let Cell::Integer(small @ 0..=0xffff_ffff) = *cell {
+                        seen.note_small_integer();
+                        spool::put_small_integer(&mut self.bytes, small as u32);
+                        continue;
+                    }
+                    let cell = match as_stated(*cell, kind) {
                         // A table of text has no other way to leave a value out.
                         Cell::Text("") | Cell::Numeral("") if kind != Kind::Text => Cell::Empty,
                         cell => cell,

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::schema::distinct;
-use super::spool::{Group, Spool};
+use super::spool::{Group, Spool, damaged};
 use super::types::{Type, days, float, microseconds, value};
 use super::{Cell, system, text};
 
@@ -132,17 +132,25 @@ fn transpose(group: &Group, types: &[Type]) -> io::Result<Vec<Values>> {
     let empty = || Values { levels: Vec::with_capacity(group.rows), ..Values::default() };
     let (mut columns, mut figures): (Vec<_>, _) =
         (types.iter().map(|_| empty()).collect(), empty());
-    group.each_row(|cells, wkb| {
-        for ((column, &cell), &stored) in columns.iter_mut().zip(cells).zip(types) {
-            column.push(cell, stored);
+    let mut rest = group.cursor();
+    for _ in 0..group.rows {
+        for (column, &stored) in columns.iter_mut().zip(types) {
+            if stored == Type::Integer
+                && let Some(small) = rest.small_integer()
+            {
+                column.levels.push(1);
+                column.integers.push(small.into());
+            } else {
+                column.push(rest.cell().ok_or_else(damaged)?, stored);
+            }
         }
+        let wkb = rest.bytes().ok_or_else(damaged)?;
         figures.levels.push(i16::from(!wkb.is_empty()));
         if !wkb.is_empty() {
             figures.bytes.extend_from_slice(wkb);
             figures.ends.push(figures.bytes.len());
         }
-        Ok(())
-    })?;
+    }
     columns.push(figures);
     Ok(columns)
 }

@@ -59,12 +59,14 @@ pub enum Cell<'a> {
 }
 
 impl From<u64> for Cell<'_> {
+    #[inline]
     fn from(value: u64) -> Self {
         Self::Integer(value.into())
     }
 }
 
 impl From<usize> for Cell<'_> {
+    #[inline]
     fn from(value: usize) -> Self {
         Self::Integer(value as i128)
     }

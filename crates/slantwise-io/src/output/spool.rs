@@ -111,11 +111,7 @@ pub(super) fn put_cell(out: &mut Vec<u8>, cell: Cell<'_>) {
     match cell {
         Cell::Empty => put(EMPTY, &[]),
         Cell::Bool(value) => put(if value { TRUE } else { FALSE }, &[]),
-        Cell::Integer(value) => match (u16::try_from(value), u32::try_from(value)) {
-            (Ok(short), _) => put(SHORT, &short.to_le_bytes()),
-            (_, Ok(long)) => put(LONG, &long.to_le_bytes()),
-            _ => put(INTEGER, &value.to_le_bytes()),
-        },
+        Cell::Integer(value) => put(INTEGER, &value.to_le_bytes()),
         Cell::Float(value) => put(FLOAT, &value.to_le_bytes()),
         Cell::Text(text) | Cell::Numeral(text) => {
             out.push(if matches!(cell, Cell::Text(_)) { TEXT } else { NUMERAL });
@@ -125,11 +121,20 @@ pub(super) fn put_cell(out: &mut Vec<u8>, cell: Cell<'_>) {
 }
 
 #[inline]
-pub(super) fn put_figure(out: &mut Vec<u8>, figure: Figure<'_>, extent: &mut Extent) {
-    let mut wkb = Vec::new();
-    if !matches!(figure, Figure::None) {
-        extent.merge(&write_wkb(&mut wkb, figure));
+pub(super) fn put_small_integer(out: &mut Vec<u8>, value: u32) {
+    match value.to_le_bytes() {
+        [a, b, 0, 0] => out.extend_from_slice(&[SHORT, a, b]),
+        [a, b, c, d] => out.extend_from_slice(&[LONG, a, b, c, d]),
     }
+}
+
+#[inline]
+pub(super) fn put_figure(out: &mut Vec<u8>, figure: Figure<'_>, extent: &mut Extent) {
+    if matches!(figure, Figure::None) {
+        return out.push(0);
+    }
+    let mut wkb = Vec::new();
+    extent.merge(&write_wkb(&mut wkb, figure));
     put_bytes(out, &wkb);
 }
 
@@ -150,15 +155,22 @@ pub(super) struct Group {
     columns: usize,
 }
 
+pub(super) fn damaged() -> io::Error {
+    in_temporary(io::ErrorKind::InvalidData.into())
+}
+
 impl Group {
+    pub(super) fn cursor(&self) -> Cursor<'_> {
+        Cursor(&self.bytes)
+    }
+
     /// Visits each row's cells and WKB, which is empty if it has no figure.
     #[inline]
     pub(super) fn each_row(
         &self,
         mut visit: impl FnMut(&[Cell<'_>], &[u8]) -> io::Result<()>,
     ) -> io::Result<()> {
-        let damaged = || in_temporary(io::ErrorKind::InvalidData.into());
-        let (mut rest, mut cells) = (Cursor(&self.bytes), vec![Cell::Empty; self.columns]);
+        let (mut rest, mut cells) = (self.cursor(), vec![Cell::Empty; self.columns]);
         for _ in 0..self.rows {
             for cell in &mut cells {
                 *cell = rest.cell().ok_or_else(damaged)?;
@@ -169,7 +181,8 @@ impl Group {
     }
 }
 
-struct Cursor<'a>(&'a [u8]);
+/// Reads each row's cells, and then its WKB as [`bytes`](Self::bytes).
+pub(super) struct Cursor<'a>(&'a [u8]);
 
 impl<'a> Cursor<'a> {
     #[inline]
@@ -180,7 +193,7 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline]
-    fn bytes(&mut self) -> Option<&'a [u8]> {
+    pub(super) fn bytes(&mut self) -> Option<&'a [u8]> {
         let length = match self.take()? {
             [255] => u64::from_le_bytes(self.take()?) as usize,
             [short] => short.into(),
@@ -188,13 +201,26 @@ impl<'a> Cursor<'a> {
         self.0.split_off(..length)
     }
 
+    /// The next cell, if it is a small integer. Otherwise it is left.
     #[inline(always)]
-    fn cell(&mut self) -> Option<Cell<'a>> {
+    pub(super) fn small_integer(&mut self) -> Option<u32> {
+        let (value, rest) = match self.0 {
+            [SHORT, a, b, rest @ ..] => ([*a, *b, 0, 0], rest),
+            [LONG, a, b, c, d, rest @ ..] => ([*a, *b, *c, *d], rest),
+            _ => return None,
+        };
+        self.0 = rest;
+        Some(u32::from_le_bytes(value))
+    }
+
+    #[inline(always)]
+    pub(super) fn cell(&mut self) -> Option<Cell<'a>> {
+        if let Some(small) = self.small_integer() {
+            return Some(Cell::Integer(small.into()));
+        }
         Some(match self.take()? {
             [EMPTY] => Cell::Empty,
             [tag @ (FALSE | TRUE)] => Cell::Bool(tag == TRUE),
-            [SHORT] => Cell::Integer(u16::from_le_bytes(self.take()?).into()),
-            [LONG] => Cell::Integer(u32::from_le_bytes(self.take()?).into()),
             [INTEGER] => Cell::Integer(i128::from_le_bytes(self.take()?)),
             [FLOAT] => Cell::Float(f64::from_le_bytes(self.take()?)),
             [TEXT] => Cell::Text(str::from_utf8(self.bytes()?).ok()?),

@@ -51,6 +51,12 @@ impl Seen {
         };
     }
 
+    /// Notes an integer that every numeric type holds.
+    #[inline]
+    pub(super) fn note_small_integer(&mut self) {
+        self.0 |= INTEGER;
+    }
+
     pub(super) fn merge(&mut self, other: Self) {
         self.0 |= other.0;
     }

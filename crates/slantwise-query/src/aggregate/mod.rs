@@ -4,6 +4,7 @@
 mod counts;
 mod distinct;
 mod extent;
+mod limbs;
 mod median;
 mod spread;
 mod states;
@@ -74,11 +75,13 @@ pub trait Aggregate: Clone + Send + Sync + 'static {
     }
 }
 
+type Named = (&'static str, fn() -> Folding);
+
 /// The aggregates over a column, by name. Those with one type of state share it.
-const AGGREGATES: [(&str, fn() -> Folding); 8] = [
+const AGGREGATES: [Named; 8] = [
     ("count", || Folding::built_in(Present::value)),
-    ("sum", || Folding { is_sum: true, ..Folding::built_in(Total::finish) }),
-    ("mean", || Folding::built_in(Total::mean)),
+    ("sum", || Folding { is_sum: true, ..Folding::total(Total::finish) }),
+    ("mean", || Folding::total(Total::mean)),
     ("min", || Folding::built_in(Extent::least)),
     ("max", || Folding::built_in(Extent::finish)),
     ("std", || Folding::built_in(Spread::finish)),
@@ -110,7 +113,7 @@ pub(crate) enum Kind {
 }
 
 /// Reads the result in a slot, given whether the column has only integers.
-type Finish = dyn Fn(&dyn States, usize, bool) -> Value + Send + Sync;
+pub(crate) type Finish = dyn Fn(&dyn States, usize, bool) -> Value + Send + Sync;
 
 /// An aggregate with its type hidden.
 #[derive(Clone)]
@@ -119,6 +122,8 @@ pub(crate) struct Folding {
     pub(crate) finish: Arc<Finish>,
     /// Equal for aggregates that can share their states.
     pub(crate) shared: Option<TypeId>,
+    /// The same result from a state that holds more, for a question that keeps that one anyway.
+    pub(crate) richer: Option<Arc<Self>>,
     /// Whether it takes keys, and not numbers.
     pub(crate) takes_keys: bool,
     /// Whether a missing value is an error.
@@ -128,7 +133,10 @@ pub(crate) struct Folding {
 }
 
 impl Folding {
-    fn new<F: Fold>(empty: StatesOf<F>, finish: fn(&F, bool) -> Value) -> Self {
+    fn new<F: Fold>(
+        empty: StatesOf<F>,
+        finish: impl Fn(&F, bool) -> Value + Send + Sync + 'static,
+    ) -> Self {
         let finish = move |states: &dyn States, slot: usize, integers: bool| {
             StatesOf::<F>::get(states, slot).map_or(Value::Missing, |state| finish(state, integers))
         };
@@ -136,13 +144,20 @@ impl Folding {
             empty: Arc::new(empty),
             finish: Arc::new(finish),
             shared: None,
+            richer: None,
             takes_keys: F::TAKES_KEYS,
             is_required: false,
             is_sum: false,
         }
     }
 
-    fn built_in<F>(finish: fn(&F, bool) -> Value) -> Self
+    fn total(finish: fn(&Total, bool) -> Value) -> Self {
+        let richer =
+            Self::built_in(move |spread: &Spread, integers| finish(&spread.total(), integers));
+        Self { richer: Some(Arc::new(richer)), ..Self::built_in(finish) }
+    }
+
+    fn built_in<F>(finish: impl Fn(&F, bool) -> Value + Send + Sync + 'static) -> Self
     where
         F: Fold + Default + serde::Serialize + serde::de::DeserializeOwned,
     {

@@ -42,7 +42,7 @@ impl<A: Aggregate> Fold for A {
     const GROWS: bool = A::GROWS;
     const TAKES_KEYS: bool = false;
 
-    #[inline]
+    #[inline(always)]
     fn take_number(&mut self, value: Number) {
         self.add(value);
     }

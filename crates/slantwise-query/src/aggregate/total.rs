@@ -13,7 +13,7 @@ use crate::{Number, Value};
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Total {
     /// Of the nearest floats.
-    sum: ExactSum<2>,
+    sum: ExactSum,
     /// What rounding took from large integers. It counts only in a column of integers.
     residues: i128,
     count: u64,
@@ -40,8 +40,8 @@ impl Total {
         }
     }
 
-    pub(super) fn count(&self) -> u64 {
-        self.count
+    pub(super) fn counting(self, count: u64, residues: i128) -> Self {
+        Self { count, residues, ..self }
     }
 
     pub(super) fn exact(&self, integers: bool) -> Dyadic {
@@ -56,7 +56,7 @@ impl Total {
 }
 
 impl Aggregate for Total {
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, value: Number) {
         self.sum.add(value.nearest());
         self.residues += i128::from(value.residue());

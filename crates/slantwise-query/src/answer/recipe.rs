@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Question;
 use crate::Limits;
-use crate::aggregate::{Budget, Folding, Kind};
+use crate::aggregate::{Budget, Finish, Folding, Kind};
 
 pub(super) struct Recipe {
     pub(super) question: Question,
@@ -13,8 +13,8 @@ pub(super) struct Recipe {
     pub(super) inputs: Vec<Wanted>,
     /// The aggregates that keep states. Statistics with one type of state over one column share it.
     pub(super) folds: Vec<Fold>,
-    /// For each statistic over a column, its fold.
-    pub(super) fold_of: Vec<Option<usize>>,
+    /// For each statistic over a column, its fold, and how to read its result there.
+    pub(super) results: Vec<Option<(usize, Arc<Finish>)>>,
     pub(super) limits: Limits,
     pub(super) budget: Arc<Budget>,
 }
@@ -34,8 +34,15 @@ pub(super) struct Fold {
 impl Recipe {
     pub(super) fn new(question: &Question, limits: Limits) -> Arc<Self> {
         let (mut inputs, mut folds) = (Vec::<Wanted>::new(), Vec::<Fold>::new());
-        let fold_of = question.statistics.iter().map(|statistic| {
+        let results = question.statistics.iter().map(|statistic| {
             let Kind::Over { column, folding } = &statistic.kind else { return None };
+            let is_kept = |richer: &&Folding| {
+                question.statistics.iter().any(|other| {
+                    matches!(&other.kind, Kind::Over { column: own, folding }
+                        if own == column && folding.shared == richer.shared)
+                })
+            };
+            let folding = folding.richer.as_deref().filter(is_kept).unwrap_or(folding);
             let Folding { takes_keys: as_keys, is_required, shared, .. } = *folding;
             let wanted = Wanted { column: column.clone(), as_keys, is_required };
             let input = inputs.iter().position(|known| *known == wanted).unwrap_or_else(|| {
@@ -50,10 +57,10 @@ impl Recipe {
                 folds.len() - 1
             });
             folds[fold].folding.is_sum &= folding.is_sum;
-            Some(fold)
+            Some((fold, folding.finish.clone()))
         });
-        let (fold_of, budget) = (fold_of.collect(), Budget::new(limits.value_bytes));
-        Arc::new(Self { question: question.clone(), inputs, folds, fold_of, limits, budget })
+        let (results, budget) = (results.collect(), Budget::new(limits.value_bytes));
+        Arc::new(Self { question: question.clone(), inputs, folds, results, limits, budget })
     }
 
     /// The same states, for owners other than ranges, whose number is bounded otherwise.

@@ -93,11 +93,11 @@ impl Summary {
 
     fn values(&self, slot: usize) -> Vec<Value> {
         let count = self.tally.counts[slot];
-        let statistics = self.question().statistics.iter().zip(&self.recipe.fold_of);
-        let values = statistics.map(|(statistic, &fold)| match (&statistic.kind, fold) {
-            (Kind::Over { folding, .. }, Some(fold)) => {
-                let integers = self.integers[self.recipe.folds[fold].input];
-                (folding.finish)(&*self.tally.states[fold], slot, integers)
+        let statistics = self.question().statistics.iter().zip(&self.recipe.results);
+        let values = statistics.map(|(statistic, result)| match (&statistic.kind, result) {
+            (_, Some((fold, finish))) => {
+                let integers = self.integers[self.recipe.folds[*fold].input];
+                finish(&*self.tally.states[*fold], slot, integers)
             }
             (Kind::Any, _) => Value::Bool(count > 0),
             _ => Value::Integer(count.into()),

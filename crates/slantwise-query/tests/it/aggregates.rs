@@ -41,6 +41,8 @@ fn floats_are_rounded_once() {
         let nearest = [&sum, &mean, &(middle / rational(2.0))].map(|all| all.to_f64().unwrap());
         let want = [nearest[0], nearest[1], nearest[2], floats[0], floats[201]].map(Value::Float);
         assert_eq!(got[..5], want, "{family}");
+        // Without `std`, the sum has a state of its own.
+        assert_eq!(over(&fields, "sum:v,mean:v"), want[..2], "{family}");
 
         let Value::Float(deviation) = got[5] else { panic!("{family}: {got:?}") };
         let squares: BigRational = exact().map(|value| (value - &mean).pow(2)).sum();
@@ -56,7 +58,8 @@ fn large_integers_stay_exact() {
     let base = 1_700_000_000_000_000_001_i128;
     let got = over(&[base, base + 2, base + 4], "sum:v,min:v,max:v,std:v,distinct:v");
     let [sum, least, greatest] = [3 * base + 6, base, base + 4].map(Value::Integer);
-    assert_eq!(got, [sum, least, greatest, Value::Float(2.0), Value::Integer(3)]);
+    assert_eq!(got[..], [sum, least, greatest, Value::Float(2.0), Value::Integer(3)]);
+    assert_eq!(over(&[base, base + 2, base + 4], "sum:v"), got[..1]);
     assert_eq!(over(&[-3, 1_i64 << 40, 2], "sum:v"), [Value::Integer((1 << 40) - 1)]);
 }
 
