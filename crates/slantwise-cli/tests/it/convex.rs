@@ -82,9 +82,15 @@ fn a_ray_goes_by_the_names_of_the_variables() {
 #[test]
 fn nearest_says_how_it_reads_columns_of_other_names() {
     let folder =
-        Folder::with(&[("p.csv", "lat,lon\n45,10\n"), ("q.csv", "stop_lat,stop_lon\n45,10\n")]);
-    let (found, warning) = folder.ends(0, "nearest p.csv --queries q.csv");
-    assert_eq!(found, "query,row,distance\n0,0,0\n");
-    assert!(warning.contains("reading stop_lon, stop_lat as the data's lon, lat"), "{warning}");
+        Folder::with(&[("p.csv", "lat,lon\n45,10\n"), ("q.csv", "north,east\n45,10\n")]);
+    let (_, warning) = folder.ends(0, "nearest p.csv --queries q.csv");
+    assert!(warning.contains("reading north, east as the data's lon, lat"), "{warning}");
     assert_eq!(folder.ends(0, "nearest p.csv --queries p.csv").1, "");
+}
+
+#[test]
+fn nearest_finds_latitude_and_longitude_inside_longer_names() {
+    let folder =
+        Folder::with(&[("p.csv", "lat,lon\n45,10\n"), ("q.csv", "stop_lat,stop_lon\n45,10\n")]);
+    assert_eq!(folder.run("nearest p.csv --queries q.csv"), "query,row,distance\n0,0,0\n");
 }
