@@ -80,3 +80,14 @@ fn points_along_an_edge_are_not_scanned() {
     assert_eq!((tree.count(&closed), tree.count(&open)), (40_000, 0));
     assert!(tree.cost(&closed).leaves_crossed <= 2 && tree.cost(&open).leaves_crossed <= 2);
 }
+
+#[test]
+fn a_large_polygon_of_few_vertices_takes_cells_whole() {
+    let tree = Chan::default().build(&hard_family::<2>("uniform", 200_000, 1).unwrap()).unwrap();
+    for vertices in 3..=12 {
+        for radius in [0.4, 9.0] {
+            let cost = tree.cost(&Polygon::new([flower([0.5, 0.5], radius, vertices)]).unwrap());
+            assert!(cost.leaves_crossed < tree.leaf_count() / 6, "{vertices} vertices: {cost:?}");
+        }
+    }
+}

@@ -269,11 +269,14 @@ impl Probe<2> for PolygonProbe<'_> {
             }
             let odd = if source.odd & state.lane != 0 { near } else { 0 };
             let mut piece = Piece { part: source.part, items: None, live: near, odd };
-            // A part smaller than the children would lose few edges, so it goes down as it is.
+            // A part smaller than the children would lose few edges, so it goes down as it is. So
+            // does one of few edges, but only past children that reach out of its bounds: a part that
+            // goes down whole settles nothing, and a large one would enter every cell within it.
             let is_small = || {
                 let vertices = self.polygon.ring(part.rings.end - 1).end
                     - self.polygon.ring(part.rings.start).start;
-                near.count_ones() as usize * vertices <= FEW
+                (near.count_ones() as usize * vertices <= FEW
+                    && near & bounds.within(part.lower, part.upper) == 0)
                     || near & !bounds.larger_than(part.lower, part.upper) == 0
             };
             if source.items.is_some() || !is_small() {

@@ -35,6 +35,17 @@ impl<S: Simd> Bounds<S> {
         meeting
     }
 
+    /// The enclosures whose bounds lie in a box.
+    #[inline(always)]
+    pub(super) fn within(&self, lower: [f64; 2], upper: [f64; 2]) -> u16 {
+        let mut within = u16::MAX;
+        for i in 0..2 {
+            within &= Lanes::splat(self.simd, lower[i]).at_most(self.least[i]);
+            within &= self.most[i].at_most(Lanes::splat(self.simd, upper[i]));
+        }
+        within
+    }
+
     /// The enclosures whose bounds are both wider and higher than a box.
     #[inline(always)]
     pub(super) fn larger_than(&self, lower: [f64; 2], upper: [f64; 2]) -> u16 {
