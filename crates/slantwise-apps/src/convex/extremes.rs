@@ -16,14 +16,15 @@ use super::frame::Frame;
 use super::guess::{Guess, TOLERANCE, VARIABLES, Vector};
 use super::heights::{Ascent, Goal, Heights, best};
 use super::program::{Constraint, Program, Vertex};
+use super::sieve::outer_rows;
 use super::system::{Group, System};
 use super::{Build, ROUNDOFF, UNDERFLOW, dot, exact_dot};
 
 /// The rows of the vertices of the points' convex hull, in rising order; of equal points, the
 /// lowest row. A point on a facet or an edge is not a vertex. The points may lie in any flat.
 ///
-/// It builds one tree and solves at most one linear program a point. No facet is listed, so the
-/// cost does not depend on how many there are.
+/// It drops the points that others plainly surround, builds one tree on the rest, and solves at most
+/// one linear program a point. No facet is listed, so the cost does not depend on how many there are.
 ///
 /// ```
 /// use slantwise_apps::convex::{Error, extreme_points};
@@ -41,7 +42,7 @@ pub fn extreme_points<const D: usize, E: From<Error> + Send>(
     build: Build<'_, D, E>,
 ) -> Result<Vec<usize>, E> {
     check_points(points).map_err(Error::from)?;
-    let rows = distinct_rows(points.as_flattened(), D);
+    let rows = distinct_rows(points.as_flattened(), D, outer_rows(points.as_flattened(), D));
     let distinct: Vec<[f64; D]> = rows.iter().map(|&row| points[row]).collect();
     let spanning = affine_basis(&distinct).unwrap_or_default();
     if spanning.len() == rows.len() {
@@ -54,8 +55,8 @@ pub fn extreme_points<const D: usize, E: From<Error> + Send>(
     Ok(vertices(&frame, Arc::new(tree), &rows))
 }
 
-/// The lowest row of each set of equal points, in rising order.
-fn distinct_rows(coordinates: &[f64], dimension: usize) -> Vec<usize> {
+/// Of some rows, the lowest of each set of equal points, in rising order.
+fn distinct_rows(coordinates: &[f64], dimension: usize, rows: Vec<usize>) -> Vec<usize> {
     // Adding zero makes the two zeros one.
     let bits = |row: usize| {
         coordinates[row * dimension..][..dimension].iter().map(|value| (value + 0.0).to_bits())
@@ -63,7 +64,7 @@ fn distinct_rows(coordinates: &[f64], dimension: usize) -> Vec<usize> {
     let hash = |row| {
         bits(row).fold(0, |h: u64, x| (h ^ x).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29))
     };
-    let mut rows: Vec<_> = (0..coordinates.len() / dimension).map(|row| (hash(row), row)).collect();
+    let mut rows: Vec<_> = rows.into_iter().map(|row| (hash(row), row)).collect();
     rows.sort_unstable_by(|a, b| {
         a.0.cmp(&b.0).then_with(|| bits(a.1).cmp(bits(b.1)).then(a.1.cmp(&b.1)))
     });

@@ -13,6 +13,7 @@ mod heights;
 mod nearest;
 mod polytope;
 mod program;
+mod sieve;
 mod system;
 
 pub use error::Error;
