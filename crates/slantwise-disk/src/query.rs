@@ -1,11 +1,13 @@
 //! Range queries on an index file.
 
 use slantwise_geometry::Range;
-use slantwise_tree::parallel;
+use slantwise_tree::batch::{self, Ranges};
 use slantwise_tree::stored::Stored;
+use slantwise_tree::{Cost, parallel};
 
 use crate::error::Result;
-use crate::read::{Gather, Trace};
+use crate::format::section;
+use crate::read::{Gather, Removals, Trace};
 use crate::{Error, IndexFile, Sum, shortcut};
 
 /// A kind of query.
@@ -112,9 +114,42 @@ impl<const D: usize> IndexFile<D> {
         Ok(FileCost { blocks_read: trace.into_inner().len(), ..cost })
     }
 
-    /// [`count`](Self::count) for each range, in parallel.
+    /// [`count`](Self::count) for each range, in parallel, and together as in
+    /// [`Tree::count_batch`](slantwise_tree::Tree::count_batch).
     pub fn count_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<usize>> {
-        parallel::map_slice(ranges, |range| self.count(range)).into_iter().collect()
+        let runs = || self.snapshot.runs(None);
+        let has_simplices = runs().any(|view| !view.raw(section::HULLS).is_empty());
+        let nodes = if has_simplices { 0 } else { runs().map(|view| view.run.nodes(D)).sum() };
+        let cost = |range: &R| {
+            let mut cost = Cost::default();
+            if let Ok((_, work)) = self.search(&mut Gather::new(Verb::Count), range, None) {
+                (cost.nodes_visited, cost.leaves_crossed) =
+                    (work.nodes_visited, work.leaves_crossed);
+            }
+            cost
+        };
+        let together = |run: &dyn Ranges<D>| self.count_together(run);
+        batch::answer(ranges, nodes, &cost, &together, &|range| self.count(range))
+            .into_iter()
+            .collect()
+    }
+
+    /// A fault leaves ranges unanswered, so that the lone searches that reach it name it.
+    fn count_together(&self, ranges: &dyn Ranges<D>) -> Vec<Option<Result<usize>>> {
+        let mut totals = vec![Some(0); ranges.count()];
+        for view in self.snapshot.runs(None) {
+            let mut removals = Removals::new(view, ranges.count());
+            let counts = match view.root().ok().and_then(|_| Stored::<D>::new(view.arrays())) {
+                Some(stored) => stored.search_together(ranges, self.instructions, &mut removals),
+                None => vec![None; ranges.count()],
+            };
+            for (range, (total, count)) in totals.iter_mut().zip(counts).enumerate() {
+                *total = total.and_then(|total: usize| {
+                    Some(total + count?.checked_sub(removals.of(range)?)?)
+                });
+            }
+        }
+        totals.into_iter().map(|total| total.map(Ok)).collect()
     }
 
     /// [`any`](Self::any) for each range, in parallel.

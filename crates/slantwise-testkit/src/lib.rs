@@ -31,6 +31,8 @@ mod random;
 #[cfg(feature = "geometry")]
 mod ranges;
 mod ties;
+#[cfg(feature = "geometry")]
+mod watched;
 
 #[cfg(feature = "tree")]
 pub use checked::Checked;
@@ -40,3 +42,5 @@ pub use query::{Halfspace, Query};
 #[cfg(feature = "geometry")]
 pub use ranges::QueryRange;
 pub use ties::{halfspaces_through, queries};
+#[cfg(feature = "geometry")]
+pub use watched::Watched;

@@ -2,6 +2,8 @@
 #![forbid(unsafe_code)]
 
 mod audit;
+#[doc(hidden)]
+pub mod batch;
 mod cell;
 mod chan;
 mod error;

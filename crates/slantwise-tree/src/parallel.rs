@@ -36,6 +36,14 @@ pub fn map_indices<U: Send>(count: usize, work: impl Fn(usize) -> U + Sync) -> V
     map((0..count).step_by(step).collect(), run).into_iter().flatten().collect()
 }
 
+/// How many threads share the work of [`map`].
+pub(crate) fn threads() -> usize {
+    #[cfg(feature = "rayon")]
+    return rayon::current_num_threads();
+    #[cfg(not(feature = "rayon"))]
+    1
+}
+
 #[cfg(feature = "rayon")]
 fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
     use rayon::prelude::*;

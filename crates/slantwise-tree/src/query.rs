@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use slantwise_geometry::Range;
 use slantwise_geometry::probe::bits;
 
+use crate::batch::{self, Ranges};
 use crate::{Cost, Subset, Tree, parallel};
 
 impl<const D: usize> Tree<D> {
@@ -79,9 +80,13 @@ impl<const D: usize> Tree<D> {
         self.search(range, None).cost
     }
 
-    /// [`count`](Self::count) for each range, in parallel.
+    /// [`count`](Self::count) for each range, in parallel. Where there are enough of them,
+    /// halfspaces, simplices, polytopes, boxes, balls and annuli go down the tree together, which
+    /// is several times as fast as one by one. The ranges may be of mixed kinds.
     pub fn count_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Vec<usize> {
-        parallel::map_slice(ranges, |range| self.count(range))
+        let together =
+            |run: &dyn Ranges<D>| batch::search(&self.view(), self.instructions, run, None);
+        self.answer_batch(ranges, &together, &|range| self.count(range))
     }
 
     /// [`any`](Self::any) for each range, in parallel.

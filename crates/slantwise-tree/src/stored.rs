@@ -12,6 +12,7 @@ use bytemuck::{cast_slice, try_cast_slice};
 use slantwise_geometry::Range;
 use slantwise_geometry::probe::{Children, InstructionSet};
 
+use crate::batch::{self, Listener, Ranges};
 use crate::layout::{Lists, ListsView, Node, View};
 use crate::traverse::{Audience, Request};
 use crate::{Cost, Tree};
@@ -110,6 +111,20 @@ impl<'a, const D: usize> Stored<'a, D> {
         let audience = Audience::Reader(reader, wants_points);
         let outcome = range.drive(Request { tree: &self.0, instructions, audience });
         (outcome.count, outcome.cost)
+    }
+
+    /// Counts the points in many ranges at once; `None` for a range that is left to
+    /// [`search`](Self::search).
+    ///
+    /// # Panics
+    /// If the listener lets the search go on to a part that points outside the arrays.
+    pub fn search_together(
+        &self,
+        ranges: &dyn Ranges<D>,
+        instructions: InstructionSet,
+        listener: &mut dyn Listener,
+    ) -> Vec<Option<usize>> {
+        batch::search(&self.0, instructions, ranges, Some(listener))
     }
 
     /// The enclosures of a node's children, if there is such a node.

@@ -5,6 +5,7 @@ mod gather;
 mod lowest;
 mod run;
 mod snapshot;
+mod together;
 mod verify;
 
 pub(crate) use blocks::{Blocks, Trace};
@@ -12,4 +13,5 @@ pub(crate) use gather::Gather;
 pub(crate) use lowest::{Measure, Ranked, lowest};
 pub(crate) use run::RunView;
 pub(crate) use snapshot::Snapshot;
+pub(crate) use together::Removals;
 pub(crate) use verify::verify;

@@ -1,6 +1,7 @@
 //! Index files and the dynamic index, against the oracle and against a plain list.
 
 mod answers;
+mod batch;
 mod damage;
 mod dynamic;
 mod golden;

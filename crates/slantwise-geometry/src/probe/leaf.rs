@@ -1,10 +1,13 @@
 //! A leaf's points as 16-bit offsets in its own frame, and the kernel that reads them.
 
-use fearless_simd::{i16x32, prelude::*};
+use std::hint::select_unpredictable;
+
+use fearless_simd::{i16x32, mask16x32, prelude::*};
 
 use super::quadratic::Window;
 use super::{Children, low_bits};
 use crate::Enclosure;
+use crate::enclosure::UNDERFLOW;
 
 /// The frame coordinates of 32 consecutive points, in columns.
 ///
@@ -37,10 +40,16 @@ impl Sides {
     ) -> Self {
         let (low, high) = (i16x32::splat(simd, low), i16x32::splat(simd, high));
         Self {
-            negative: first.simd_lt(low).to_bitmask() | second.simd_lt(low).to_bitmask() << 32,
-            positive: first.simd_gt(high).to_bitmask() | second.simd_gt(high).to_bitmask() << 32,
+            negative: joined([first.simd_lt(low), second.simd_lt(low)]),
+            positive: joined([first.simd_gt(high), second.simd_gt(high)]),
         }
     }
+}
+
+/// Narrowed to bytes first, since AVX2 has no instruction that takes a bit from each 16.
+#[inline(always)]
+fn joined<S: Simd>([first, second]: [mask16x32<S>; 2]) -> u64 {
+    first.narrow(second).to_bitmask()
 }
 
 /// Up to 64 consecutive points of one leaf.
@@ -105,35 +114,89 @@ impl<'a, const D: usize> Leaf<'a, D> {
     /// and all numbers and their sum finite. Every instruction set gives the same masks.
     #[inline(always)]
     pub fn sides<S: Simd>(&self, simd: S, height: f64, slopes: [f64; D], error: f64) -> Sides {
+        let (sums, scale, band) = self.evaluate(simd, slopes, error);
+        let (low, high) = ((-height * scale - band) as i16, (-height * scale + band) as i16);
+        self.own(Sides::beyond(simd, sums, low, high))
+    }
+
+    /// `Σ slopes[j] * u[j]` at each point, its scale, and the band that a threshold must allow.
+    #[inline(always)]
+    fn evaluate<S: Simd>(
+        &self,
+        simd: S,
+        slopes: [f64; D],
+        error: f64,
+    ) -> ([i16x32<S>; 2], f64, f64) {
         // With the slopes scaled to g, Σ|g| <= 32700, and truncated to G, the sum of the rounded
         // products G q / 32768 cannot overflow. It is within 1.5 D + 1 of Σ g u: under 1 for each
         // truncation, 1/2 for each product, and Σ|G| / 32768 < 1 for the offsets. Truncating a
-        // threshold adds 1, and one more unit covers the rounding in this function. A threshold
-        // that saturates lies beyond every sum.
+        // threshold adds 1, and one more unit covers the rounding in `f64`. A threshold that
+        // saturates lies beyond every sum.
         let mut spread = error;
         for slope in slopes {
             spread += slope.abs();
         }
-        let scale = 32700.0 / spread;
-        let band = error * scale + (1.5 * D as f64 + 3.0);
-        let (low, high) = ((-height * scale - band) as i16, (-height * scale + band) as i16);
-        let (mut first, mut second) = (i16x32::splat(simd, 0), i16x32::splat(simd, 0));
+        let (scale, mut sums) = (32700.0 / spread, [i16x32::splat(simd, 0); 2]);
         for j in 0..D {
             let slope = (slopes[j] * scale) as i16;
-            first += scaled(simd, &self.offsets[0].0[j], slope);
-            second += scaled(simd, &self.offsets[1].0[j], slope);
+            sums[0] += scaled(simd, &self.offsets[0].0[j], slope);
+            sums[1] += scaled(simd, &self.offsets[1].0[j], slope);
         }
-        let Sides { negative, positive } = Sides::beyond(simd, [first, second], low, high);
+        (sums, scale, error * scale + (1.5 * D as f64 + 3.0))
+    }
+
+    /// The leaf's own points among those of its window.
+    #[inline(always)]
+    fn own(&self, Sides { negative, positive }: Sides) -> Sides {
         Sides {
             negative: negative >> self.skip & self.live(),
             positive: positive >> self.skip & self.live(),
         }
     }
+
+    /// The points that are surely inside (`negative`) and surely outside an upright box. Only the
+    /// sides in `open` count: bit `2 * axis` for the lower, the next for the upper.
+    #[inline(always)]
+    pub(crate) fn within<S: Simd>(&self, simd: S, corners: [&[f64; D]; 2], open: u16) -> Sides {
+        // Keeps every sum over an enclosure finite. Scaling by it is exact but for underflow.
+        const SHRINK: f64 = 1.0 / 64.0;
+        let enclosure = self.enclosure();
+        let mut inside = [mask16x32::splat(simd, true); 2];
+        let mut outside = [mask16x32::splat(simd, false); 2];
+        for axis in (0..D).filter(|axis| open >> (2 * axis) & 3 != 0) {
+            let mut slopes = [0.0; D];
+            for j in 0..D {
+                slopes[j] = SHRINK * enclosure.axes[j][axis];
+            }
+            let error = SHRINK * enclosure.slack[axis] + UNDERFLOW;
+            let (sums, scale, band) = self.evaluate(simd, slopes, error);
+            // A bound's one rounding is relative, so the band covers it.
+            let mut bounds = [f64::NEG_INFINITY, f64::INFINITY];
+            for side in 0..2 {
+                let bound =
+                    (SHRINK * corners[side][axis] - SHRINK * enclosure.centre[axis]) * scale;
+                bounds[side] =
+                    select_unpredictable(open >> (2 * axis + side) & 1 != 0, bound, bounds[side]);
+            }
+            let [low, high] = bounds;
+            for half in 0..2 {
+                let sum = sums[half];
+                inside[half] &=
+                    sum.simd_gt((low + band) as i16) & sum.simd_lt((high - band) as i16);
+                outside[half] |=
+                    sum.simd_lt((low - band) as i16) | sum.simd_gt((high + band) as i16);
+            }
+        }
+        self.own(Sides { negative: joined(inside), positive: joined(outside) })
+    }
 }
 
 /// `values * factor / 32768`, rounded to nearest.
+///
+/// For Slantwise's own crates: it is outside the compatibility promise.
+#[doc(hidden)]
 #[inline(always)]
-pub(super) fn scaled<S: Simd>(simd: S, values: &[i16; 32], factor: i16) -> i16x32<S> {
+pub fn scaled<S: Simd>(simd: S, values: &[i16; 32], factor: i16) -> i16x32<S> {
     let products = match simd.level() {
         #[cfg(target_arch = "x86_64")]
         fearless_simd::Level::Avx512(simd) => x86::scaled_avx512(simd, values, factor),

@@ -3,7 +3,7 @@
 use slantwise_exact::{Dyadic, Sign};
 
 use super::leaves::Ramps;
-use super::{Children, FAN_OUT, Lanes, Sides, Simd, low_bits};
+use super::{Children, FAN_OUT, Lanes, Sides, Simd, Surface, low_bits};
 use crate::Enclosure;
 use crate::enclosure::{ROUNDOFF, UNDERFLOW};
 
@@ -86,6 +86,11 @@ impl<const D: usize> LinearFilter<D> {
     #[inline]
     pub(crate) fn reversed(self) -> Self {
         Self { normal: self.normal.map(|value| -value), offset: -self.offset, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn surface(&self) -> Surface<D> {
+        Surface { vector: self.normal, offset: self.offset, error: self.floor, curvature: 0.0 }
     }
 
     /// The scaled normal. Each component is within `2^-53 + 2^-75` of the exact one, relatively,

@@ -13,16 +13,18 @@ mod leaves;
 mod linear;
 mod plain;
 pub(crate) mod quadratic;
+mod surface;
 
 pub(crate) use children::Columns;
 pub use children::{Children, FAN_OUT};
 pub use fearless_simd::Simd;
 pub use instructions::{InstructionSet, Kernel, prefetch};
 pub use lanes::{Lanes, bits, low_bits};
-pub use leaf::{Leaf, Offsets, Sides};
+pub use leaf::{Leaf, Offsets, Sides, scaled};
 pub use leaves::{Leaves, Ramps};
 pub use linear::LinearFilter;
 pub(crate) use plain::Plain;
+pub use surface::Surface;
 
 use crate::{Enclosure, Relation};
 
@@ -121,6 +123,14 @@ pub trait Probe<const D: usize> {
     ) {
         bits(leaves.lanes).for_each(|lane| sorted(lane, Sides { negative: 0, positive: 0 }));
     }
+
+    /// Appends functions such that a point is in the range if all are negative, and outside if one
+    /// is positive. They are all hyperplanes or all spheres. Other ranges append nothing.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
+    #[inline]
+    fn surfaces(&self, _surfaces: &mut Vec<Surface<D>>) {}
 }
 
 /// An index's traversal, waiting for the probe of some range. See

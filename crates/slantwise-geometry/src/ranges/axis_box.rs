@@ -2,7 +2,8 @@
 
 use crate::error::check_vertices;
 use crate::probe::{
-    Children, Lanes, Leaf, Outline, Probe, Search, Simd, Verdict, bits, classify_one,
+    Children, Lanes, Leaf, LinearFilter, Outline, Probe, Search, Simd, Surface, Verdict, bits,
+    classify_one,
 };
 use crate::{Enclosure, Error, Range, Relation};
 
@@ -78,9 +79,6 @@ struct BoxProbe<'a, const D: usize> {
     unsettled: [[u16; 2]; D],
 }
 
-/// Keeps every sum over an enclosure finite. Scaling by it is exact but for underflow.
-const SHRINK: f64 = 1.0 / 64.0;
-
 impl<const D: usize> Probe<D> for BoxProbe<'_, D> {
     /// The sides that are not settled: bit `2 * axis` for the lower, the next for the upper.
     type State = u16;
@@ -104,20 +102,20 @@ impl<const D: usize> Probe<D> for BoxProbe<'_, D> {
         children: &Children<D>,
         _: u16,
     ) -> Verdict {
-        let (mut unsettled, mut outside, mut grazed) = (0, 0, 0);
+        let (mut unsettled, mut outside) = (0, 0);
         for axis in 0..D {
             let (least, most) = children.bounds(simd, axis);
             let lower = Lanes::splat(simd, self.range.lower[axis]);
             let upper = Lanes::splat(simd, self.range.upper[axis]);
             let open = |side: usize| (state >> (2 * axis + side) & 1).wrapping_neg();
             let sides = [least.below(lower) & open(0), upper.below(most) & open(1)];
-            let thin = (most - least).below(Lanes::splat(simd, 4096.0 * children.slack()[axis]));
-            outside |= most.below(lower) | upper.below(least);
+            outside |= most.min(upper).below(least.max(lower));
             unsettled |= sides[0] | sides[1];
-            grazed |= thin & (sides[0] | sides[1]);
             self.unsettled[axis] = sides;
         }
-        Verdict { inside: !(unsettled | outside), crossed: unsettled & !outside, grazed }
+        // Settling a flat takes only comparisons, so it is not worth asking which are thin.
+        let crossed = unsettled & !outside;
+        Verdict { inside: !(unsettled | outside), crossed, grazed: crossed }
     }
 
     #[inline(always)]
@@ -127,6 +125,17 @@ impl<const D: usize> Probe<D> for BoxProbe<'_, D> {
             state |= (unsettled >> lane & 1) << side;
         }
         state
+    }
+
+    fn surfaces(&self, surfaces: &mut Vec<Surface<D>>) {
+        for axis in 0..D {
+            for (outward, bound) in [(-1.0, self.range.lower[axis]), (1.0, self.range.upper[axis])]
+            {
+                let normal = std::array::from_fn(|i| if i == axis { outward } else { 0.0 });
+                let side = LinearFilter::from_floats(normal, outward * bound);
+                surfaces.push(side.unwrap_or_else(|| unreachable!("a unit normal")).surface());
+            }
+        }
     }
 
     fn settle(&mut self, state: &mut u16, outline: Outline<'_, D>) -> Relation {
@@ -151,26 +160,9 @@ impl<const D: usize> Probe<D> for BoxProbe<'_, D> {
 
     #[inline(always)]
     fn select<S: Simd>(&mut self, simd: S, state: u16, leaf: &Leaf<'_, D>) -> u64 {
-        let enclosure = leaf.enclosure();
-        let (mut possible, mut sure) = (leaf.live(), leaf.live());
-        for side in bits(state) {
-            let axis = side / 2 % D;
-            let (bound, outward) = match side % 2 {
-                0 => (self.range.lower[axis], -SHRINK),
-                _ => (self.range.upper[axis], SHRINK),
-            };
-            // The height's one rounding is relative, so the kernel's own margin covers it.
-            let height = outward * enclosure.centre[axis] - outward * bound;
-            let mut slopes = [0.0; D];
-            for j in 0..D {
-                slopes[j] = outward * enclosure.axes[j][axis];
-            }
-            let error = SHRINK * enclosure.slack[axis] + crate::enclosure::UNDERFLOW;
-            let sides = leaf.sides(simd, height, slopes, error);
-            possible &= !sides.positive;
-            sure &= sides.negative;
-        }
-        for i in bits(possible & !sure) {
+        let sides = leaf.within(simd, [&self.range.lower, &self.range.upper], state);
+        let mut sure = sides.negative;
+        for i in bits(leaf.live() & !(sides.negative | sides.positive)) {
             sure |= u64::from(self.range.contains(&leaf.points()[i])) << i;
         }
         sure

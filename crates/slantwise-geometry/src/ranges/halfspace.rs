@@ -2,7 +2,8 @@
 
 use crate::error::is_finite;
 use crate::probe::{
-    Children, Leaves, Outline, Probe, Search, Sides, Simd, Verdict, bits, classify_one, low_bits,
+    Children, Leaves, Outline, Probe, Search, Sides, Simd, Surface, Verdict, bits, classify_one,
+    low_bits,
 };
 use crate::{Boundary, Enclosure, Error, Hyperplane, Range, Relation};
 
@@ -156,6 +157,11 @@ impl<const D: usize> Probe<D> for HalfspaceProbe<'_, D> {
         let (sides, grazed) = self.0.hyperplane.filter().children(simd, children);
         let crossed = !(sides.negative | sides.positive) as u16;
         Verdict { inside: sides.negative as u16, crossed, grazed }
+    }
+
+    #[inline]
+    fn surfaces(&self, surfaces: &mut Vec<Surface<D>>) {
+        surfaces.push(self.0.hyperplane.filter().surface());
     }
 
     fn settle(&mut self, (): &mut (), outline: Outline<'_, D>) -> Relation {

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::halfspace::HalfspaceProbe;
 use crate::error::is_finite;
 use crate::probe::{
-    Children, FAN_OUT, Lanes, Leaves, Outline, Probe, Search, Sides, Simd, Verdict, bits,
+    Children, FAN_OUT, Lanes, Leaves, Outline, Probe, Search, Sides, Simd, Surface, Verdict, bits,
     classify_one, low_bits,
 };
 use crate::{Enclosure, Halfspace, Range, Relation};
@@ -162,6 +162,10 @@ impl<const D: usize> Probe<D> for PolytopeProbe<'_, D> {
             narrowed |= u64::from(self.unsettled[class % CLASSES] >> lane & 1) << class;
         }
         narrowed
+    }
+
+    fn surfaces(&self, surfaces: &mut Vec<Surface<D>>) {
+        surfaces.extend(self.facets.iter().map(|facet| facet.hyperplane().filter().surface()));
     }
 
     fn settle(&mut self, state: &mut u64, outline: Outline<'_, D>) -> Relation {

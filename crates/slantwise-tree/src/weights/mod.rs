@@ -1,5 +1,6 @@
 //! Weights in a commutative semigroup, with a total kept for each cell.
 
+mod batch;
 mod digits;
 mod numbers;
 mod order;
@@ -14,7 +15,7 @@ pub use order::{Max, Min};
 use slantwise_geometry::Range;
 use slantwise_geometry::probe::bits;
 
-use crate::{Error, Subset, Tree, parallel};
+use crate::{Error, Subset, Tree};
 
 /// Values with an associative and commutative operation. No identity or inverse is needed.
 ///
@@ -194,12 +195,13 @@ impl<const D: usize, W: Weight> Weighted<'_, D, W> {
         W::finish(total)
     }
 
-    /// [`sum`](Self::sum) for each range, in parallel.
+    /// [`sum`](Self::sum) for each range, in parallel, and together as in [`Tree::count_batch`].
+    /// Weights may be added in another order than by `sum`.
     pub fn sum_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Vec<W::Sum>
     where
         W: Weight<Total: Sync, Sum: Send> + Sync,
     {
-        parallel::map_slice(ranges, |range| self.sum(range))
+        self.tree.answer_batch(ranges, &|run| self.sum_together(run), &|range| self.sum(range))
     }
 
     /// The bytes of heap that the weights and totals take, besides the tree's and any of their own.

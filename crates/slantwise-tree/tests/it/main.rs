@@ -1,5 +1,6 @@
 //! Tests of the engine and its builders, through the public interface.
 
+mod batch;
 mod chan;
 mod engine;
 mod polygons;

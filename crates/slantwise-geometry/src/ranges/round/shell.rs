@@ -5,9 +5,10 @@ use slantwise_exact::{Dyadic, Sign};
 use super::image::{Image, ROUNDING, span};
 use super::metric::{Metric, dot};
 use super::rim::{Doubt, FLOOR, Radius, Rim, power_of_two};
+use crate::enclosure::UNDERFLOW;
 use crate::probe::quadratic::{Scaling, Window};
 use crate::probe::{
-    Children, FAN_OUT, Lanes, Leaves, Outline, Probe, Sides, Simd, Verdict, bits, low_bits,
+    Children, FAN_OUT, Lanes, Leaves, Outline, Probe, Sides, Simd, Surface, Verdict, bits, low_bits,
 };
 use crate::{Boundary, Relation};
 
@@ -152,6 +153,22 @@ impl<M: Metric<D>, const D: usize> Probe<D> for &Shell<M, D> {
         // A sphere holds no line, but a cell's points may be equal, or all on this sphere.
         let crossed = !(inside | outside);
         Verdict { inside, crossed, grazed: crossed }
+    }
+
+    fn surfaces(&self, surfaces: &mut Vec<Surface<D>>) {
+        let is_moderate =
+            (1e-90..1e90).contains(&self.scale) && self.centre.iter().all(|x| x.abs() < 1e100);
+        if M::IS_EUCLIDEAN && is_moderate {
+            let unit = 1.0 / (self.scale * self.scale);
+            let sphere = |Doubt { low, high }, curvature| Surface {
+                vector: self.centre,
+                offset: high * unit,
+                error: (high - low) * unit + UNDERFLOW,
+                curvature,
+            };
+            surfaces.push(sphere(self.outer_doubt, 1.0));
+            surfaces.extend(self.inner.is_some().then(|| sphere(self.inner_doubt, -1.0)));
+        }
     }
 
     /// A sphere about the centre is wholly in or out.
