@@ -94,6 +94,20 @@ impl Bench {
         Race::new(self, name, queries, product)
     }
 
+    /// As [`race`](Self::race), but the product answers all the queries in one call, on one thread.
+    pub fn race_batch<'a, Q: Sync, A: PartialEq + std::fmt::Debug + Send>(
+        &'a mut self,
+        name: &str,
+        queries: &'a [Q],
+        product: impl Fn(&[Q]) -> Vec<A> + Sync + 'a,
+    ) -> Result<Race<'a, Q, A>> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+        let all = move |queries: &[Q], answers: &mut Vec<A>| {
+            answers.extend(pool.install(|| product(queries)));
+        };
+        Ok(Race::batched(self, name, queries, Box::new(all)))
+    }
+
     /// Records a cost of the product beside a rival's, or beside any other yardstick.
     pub fn compare(
         &mut self,

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use slantwise::PointIndex;
 
 use crate::Bench;
+use crate::options::instructions;
 use crate::rivals::{Bounds, KdTree, Scan};
 
 /// The size of a generated point set, unless a row says otherwise.
@@ -148,18 +149,18 @@ impl<const D: usize> DataSet<D> {
         if let Some(index) = self.index.get() {
             return Ok(index);
         }
-        let index = PointIndex::new(&self.points)?;
+        let index = PointIndex::builder().instructions(instructions()).build(&self.points)?;
         Ok(self.index.get_or_init(|| index))
     }
 
     /// The counted k-d tree.
     pub fn kd_tree(&self) -> &KdTree<D> {
-        self.kd_tree.get_or_init(|| KdTree::new(&self.points))
+        self.kd_tree.get_or_init(|| KdTree::new(&self.points).with_instructions(instructions()))
     }
 
     /// The vector scan.
     pub fn scan(&self) -> &Scan<D> {
-        self.scan.get_or_init(|| Scan::new(&self.points))
+        self.scan.get_or_init(|| Scan::new(&self.points).with_instructions(instructions()))
     }
 
     /// rstar's tree.

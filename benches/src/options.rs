@@ -1,8 +1,17 @@
 //! A topic's command line, as `cargo xtask bench` passes it on.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use anyhow::{Context, Result, bail, ensure};
+use slantwise::InstructionSet;
+
+static INSTRUCTIONS: OnceLock<InstructionSet> = OnceLock::new();
+
+/// The vector instructions of a [`DataSet`](crate::data::DataSet)'s index, k-d tree and scan.
+pub(crate) fn instructions() -> InstructionSet {
+    INSTRUCTIONS.get().copied().unwrap_or_default()
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Options {
@@ -21,6 +30,12 @@ impl Options {
             match argument.as_str() {
                 "--data" => {
                     options.data = Some(arguments.next().context("--data needs a folder")?.into());
+                }
+                "--avx2" => {
+                    let avx2 =
+                        InstructionSet::available().into_iter().find(|set| set.name() == "avx2");
+                    let avx2 = avx2.context("--avx2: this processor does not have it")?;
+                    INSTRUCTIONS.get_or_init(|| avx2);
                 }
                 "--list" => options.list = true,
                 "--cpu-time" => options.cpu_time = true,

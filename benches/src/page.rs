@@ -5,7 +5,6 @@ use std::process::Command;
 use std::{fs, io};
 
 use anyhow::{Context, Result, bail};
-use slantwise_geometry::probe::InstructionSet;
 
 /// The hardware and compiler of this run.
 pub(crate) fn machine() -> String {
@@ -17,7 +16,7 @@ pub(crate) fn machine() -> String {
     format!(
         "{model} ({} threads, {}), {}, Rust {}",
         rayon::current_num_threads(),
-        InstructionSet::best(),
+        crate::options::instructions(),
         std::env::consts::OS,
         version.split(' ').nth(1).unwrap_or("of an unknown version"),
     )

@@ -7,7 +7,10 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use slantwise::Halfspace;
 
-use crate::rivals::Facets;
+use crate::rivals::{Bounds, Facets};
+
+/// The queries of a batch.
+pub const BATCH: usize = 10_000;
 
 /// The generator of queries. It starts the same for every row, whatever the filter.
 pub fn random() -> ChaCha8Rng {
@@ -53,6 +56,21 @@ pub fn size_for(hits: usize, largest: f64, count: impl Fn(f64) -> usize) -> f64 
         }
     }
     high
+}
+
+/// The places of some keys, in their order along a Z-curve through their bounding box.
+pub(crate) fn z_order<const K: usize>(keys: &[[f64; K]]) -> Vec<usize> {
+    let Bounds { lower, upper } = Bounds::around(keys);
+    let code = |key: &[f64; K]| -> u64 {
+        let cells: [u8; K] =
+            from_fn(|i| ((key[i] - lower[i]) / (upper[i] - lower[i]) * 256.0) as u8);
+        let spread =
+            |i: usize| (0..8).map(move |bit| u64::from(cells[i] >> bit & 1) << (bit * K + i));
+        (0..K).flat_map(spread).sum()
+    };
+    let mut coded: Vec<_> = keys.iter().map(code).zip(0..).collect();
+    coded.sort_unstable();
+    coded.into_iter().map(|(_, at)| at).collect()
 }
 
 /// The number of rows and their sum: a report's answer, in any order, small enough to keep.

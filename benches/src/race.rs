@@ -7,6 +7,7 @@ use std::time::Instant;
 use anyhow::{Result, bail, ensure};
 use cpu_time::ProcessTime;
 
+use crate::queries::z_order;
 use crate::row::Row;
 use crate::{Bench, Quantity, Target, grouped};
 
@@ -50,6 +51,8 @@ struct Contender<'a, Q, A> {
     name: String,
     target: Target,
     answering: Answering<'a, Q, A>,
+    /// Whether it must be given all the queries at once.
+    is_batched: bool,
     /// The seconds a query, for each turn so far.
     turns: Vec<f64>,
     /// How many distinct queries were checked, and how many of those differed.
@@ -59,10 +62,15 @@ struct Contender<'a, Q, A> {
 
 impl<'a, Q, A> Contender<'a, Q, A> {
     fn new(name: &str, target: Target, mut answer: impl FnMut(&Q) -> A + 'a) -> Self {
-        let answering: Answering<'a, Q, A> = Box::new(move |queries, answers| {
+        let each = move |queries: &[Q], answers: &mut Vec<A>| {
             answers.extend(queries.iter().map(|query| answer(black_box(query))));
-        });
-        Self { name: name.to_owned(), target, answering, turns: vec![], checked: 0, differed: 0 }
+        };
+        Self { is_batched: false, ..Self::batched(name, target, Box::new(each)) }
+    }
+
+    fn batched(name: &str, target: Target, answering: Answering<'a, Q, A>) -> Self {
+        let name = name.to_owned();
+        Self { name, target, answering, is_batched: true, turns: vec![], checked: 0, differed: 0 }
     }
 
     /// Warms up, and finds how many queries fit a turn.
@@ -121,11 +129,29 @@ impl<'a, Q, A: PartialEq + Debug> Race<'a, Q, A> {
         queries: &'a [Q],
         product: impl FnMut(&Q) -> A + 'a,
     ) -> Self {
+        Self::with(bench, name, queries, Contender::new("Slantwise", Target::None, product))
+    }
+
+    pub(crate) fn batched(
+        bench: &'a mut Bench,
+        name: &str,
+        queries: &'a [Q],
+        product: Answering<'a, Q, A>,
+    ) -> Self {
+        Self::with(bench, name, queries, Contender::batched("Slantwise", Target::None, product))
+    }
+
+    fn with(
+        bench: &'a mut Bench,
+        name: &str,
+        queries: &'a [Q],
+        product: Contender<'a, Q, A>,
+    ) -> Self {
         Self {
             bench,
             name: name.to_owned(),
             queries,
-            product: Contender::new("Slantwise", Target::None, product),
+            product,
             rivals: Vec::new(),
             excuse: Box::new(|_, _, _| false),
             every_query: false,
@@ -136,6 +162,24 @@ impl<'a, Q, A: PartialEq + Debug> Race<'a, Q, A> {
     /// Adds a rival.
     pub fn rival(mut self, name: &str, target: Target, answer: impl FnMut(&Q) -> A + 'a) -> Self {
         self.rivals.push(Contender::new(name, target, answer));
+        self
+    }
+
+    /// Adds a rival that takes all the queries at once, and answers them in the Z-order of a key so
+    /// that neighbours share the cache. The sort is timed.
+    pub fn sorted_rival<const K: usize>(
+        mut self,
+        name: &str,
+        key: impl Fn(&Q) -> [f64; K] + 'a,
+        mut answer: impl FnMut(&Q) -> A + 'a,
+    ) -> Self {
+        let sorted = move |queries: &[Q], answers: &mut Vec<A>| {
+            let order = z_order(&queries.iter().map(&key).collect::<Vec<_>>());
+            let mut slots: Vec<_> = queries.iter().map(|_| None).collect();
+            order.into_iter().for_each(|at| slots[at] = Some(answer(black_box(&queries[at]))));
+            answers.extend(slots.into_iter().flatten());
+        };
+        self.rivals.push(Contender::batched(name, Target::None, Box::new(sorted)));
         self
     }
 
@@ -162,7 +206,7 @@ impl<'a, Q, A: PartialEq + Debug> Race<'a, Q, A> {
         self.product.pace(queries, TURN, cpu_time);
         let paces: Vec<usize> = (self.rivals.iter_mut())
             .map(|rival| match (rival.target, self.against_best) {
-                _ if self.every_query => queries.len(),
+                _ if self.every_query || rival.is_batched => queries.len(),
                 (Target::None, None) => rival.pace(queries, SHORT_TURN, cpu_time),
                 _ => rival.pace(queries, TURN, cpu_time),
             })
@@ -170,7 +214,9 @@ impl<'a, Q, A: PartialEq + Debug> Race<'a, Q, A> {
         for round in 0..ROUNDS {
             let expected = self.product.take_turn(queries, cpu_time);
             for (rival, &pace) in self.rivals.iter_mut().zip(&paces) {
-                if self.every_query && rival.turns.iter().sum::<f64>() * pace as f64 > PATIENCE {
+                if (self.every_query || rival.is_batched)
+                    && rival.turns.iter().sum::<f64>() * pace as f64 > PATIENCE
+                {
                     continue;
                 }
                 // A rival with few queries gets fresh ones in each turn.

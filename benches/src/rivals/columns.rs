@@ -85,6 +85,12 @@ impl<const D: usize> Scan<D> {
         Self { columns, len: points.len(), instructions: InstructionSet::best() }
     }
 
+    /// The same scan, with other instructions than the best.
+    #[must_use]
+    pub fn with_instructions(self, instructions: InstructionSet) -> Self {
+        Self { instructions, ..self }
+    }
+
     /// The number of points in a region.
     pub fn count(&self, region: &impl Region<D>) -> usize {
         self.instructions.run(Counting(self, region))

@@ -128,6 +128,30 @@ pub(crate) fn rows<const D: usize>(
             })
             .run()?;
     }
+    let name = format!("ball/count-{label}-batch");
+    if let Some(data) = source.open(bench, &name)? {
+        let (index, kd_tree, kiddo) = (data.index()?, data.kd_tree(), kiddo(data));
+        let queries = sized(data, data.points.len() / 10, queries::BATCH);
+        let product =
+            |all: &[Round<D>]| index.count_batch(&all.iter().map(Round::ball).collect::<Vec<_>>());
+        let visited = |q: &Round<D>| {
+            let mut count = 0;
+            visit_kiddo(&kiddo, q, |_| count += 1);
+            count
+        };
+        bench
+            .race_batch(&name, &queries, product)?
+            .rival("k-d tree", Target::None, |q| kd_tree.count(q))
+            .sorted_rival("k-d tree, sorted", |q| q.centre, |q| kd_tree.count(q))
+            .against_best(Target::Faster(1.0))
+            .run()?;
+        bench
+            .race_batch(&name, &queries, product)?
+            .rival("kiddo", Target::None, visited)
+            .sorted_rival("kiddo, sorted", |q| q.centre, visited)
+            .against_best(target(Target::Faster(50.0)))
+            .run()?;
+    }
     let name = format!("ball/report-{label}");
     if let Some(data) = source.open(bench, &name)? {
         let (index, kiddo, _) = (data.index()?, kiddo(data), data.rstar());

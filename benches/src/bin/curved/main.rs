@@ -10,7 +10,9 @@ use slantwise_benches::data::{self, Source};
 
 const NOTE: &str = "\
 Generated sets have 2^20 points. Balls are centred on data points; `count` has about 10% of the points \
-inside and `report` about 20. kiddo is its `ImmutableKdTree`, visited unsorted. A Cassini oval is the \
+inside and `report` about 20. A `-batch` row makes 10,000 balls and counts them in one call on one \
+thread; its targets are against the faster of a rival and the same rival on the sorted batch. \
+kiddo is its `ImmutableKdTree`, visited unsorted. A Cassini oval is the \
 points whose distances from two foci have a bounded product, and a `dense` quartic has all 15 terms, with \
 random coefficients. The scan has the formula compiled in and uses vector instructions. A `prepared` \
 range is made beforehand; any other is made within the timing. In `polynomial-tree` rows the product is \

@@ -17,7 +17,7 @@ pub(crate) fn rows(bench: &mut Bench) -> Result<()> {
     let source = Source::generated(|| data::family::<2>("uniform", POINTS));
     resources::build(bench, "10m/build", &source)?;
     resources::heap(bench, "10m/memory", &source)?;
-    counts::halfspaces(bench, "10m/halfplane", &source, [Target::None; 2])?;
+    counts::halfspaces(bench, "10m/halfplane", &source, [Target::None; 2], Target::None)?;
     stream(bench, "10m/stream", &source)
 }
 

@@ -16,26 +16,35 @@ use counts::{halfspaces, simplices};
 const NOTE: &str = "\
 Generated sets have 2^20 points. `slab-A` is 1 long and 1e-7 thick, at A degrees. `table` is the first \
 3 or 4 columns of table.csv. In the counting rows, hyperplanes pass through d random data points and \
-simplices have d + 1 of them as vertices. `report/SHAPE-K` and `box/…-K` have about K hits a query; \
+simplices have d + 1 of them as vertices. A `-batch` row makes 10,000 ranges and counts them in one call on \
+one thread; its target is against the faster of the k-d tree and the same tree on the sorted batch. \
+`report/SHAPE-K` and `box/…-K` have about K hits a query; \
 triangles and boxes are centred on data points. A report collects its rows in a new vector. Builds use \
-every thread, where rstar has one, and include copying the points. The batch's ranges are made beforehand. \
+every thread, where rstar has one, and include copying the points. The ranges of `batch/two-threads` are made beforehand. \
 `10m/` rows have 10^7 uniform points; `10m/stream` passes 10^9 hits of halfplanes to a visitor.";
 
 fn main() -> ExitCode {
     slantwise_benches::run("points", "Halfspaces, simplices and boxes", |bench| {
         bench.note(NOTE);
         let (uniform, cities) = (Source::family("uniform"), data::cities());
-        halfspaces(bench, "halfplane/uniform", &uniform, [Faster(3.0), Faster(1000.0)])?;
-        halfspaces(bench, "halfplane/cities", &cities, [Faster(2.5), Target::None])?;
+        halfspaces(
+            bench,
+            "halfplane/uniform",
+            &uniform,
+            [Faster(3.0), Faster(1000.0)],
+            Faster(10.0),
+        )?;
+        halfspaces(bench, "halfplane/cities", &cities, [Faster(2.5), Target::None], Faster(6.0))?;
         for degrees in [0, 10, 45] {
             let name = format!("halfplane/slab-{degrees}");
-            halfspaces(bench, &name, &slab(degrees), [Faster(50.0), Target::None])?;
+            halfspaces(bench, &name, &slab(degrees), [Faster(50.0), Target::None], Faster(200.0))?;
         }
         // No target: these show where boxes do well.
-        halfspaces(bench, "halfplane/strands", &Source::<2>::family("strands"), [Target::None; 2])?;
-        halfspaces(bench, "halfplane/circle", &Source::<2>::family("sphere"), [Target::None; 2])?;
-        simplices(bench, "triangle/uniform", &uniform)?;
-        simplices(bench, "triangle/cities", &cities)?;
+        for (name, family) in [("halfplane/strands", "strands"), ("halfplane/circle", "sphere")] {
+            halfspaces(bench, name, &Source::<2>::family(family), [Target::None; 2], Target::None)?;
+        }
+        simplices(bench, "triangle/uniform", &uniform, Target::None)?;
+        simplices(bench, "triangle/cities", &cities, Faster(5.0))?;
         in_space(bench, "3d-uniform", &Source::<3>::family("uniform"))?;
         in_space(bench, "3d-cloud", &data::cloud())?;
         in_space(bench, "3d-table", &data::table::<3>())?;
@@ -48,8 +57,14 @@ fn main() -> ExitCode {
 }
 
 fn in_space<const D: usize>(bench: &mut Bench, name: &str, source: &Source<D>) -> Result<()> {
-    halfspaces(bench, &format!("halfspace/{name}"), source, [Faster(2.0), Target::None])?;
-    simplices(bench, &format!("simplex/{name}"), source)
+    halfspaces(
+        bench,
+        &format!("halfspace/{name}"),
+        source,
+        [Faster(2.0), Target::None],
+        Faster(5.0),
+    )?;
+    simplices(bench, &format!("simplex/{name}"), source, Faster(5.0))
 }
 
 fn slab(degrees: u8) -> Source<2> {

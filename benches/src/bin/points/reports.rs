@@ -96,7 +96,7 @@ fn report<Q, P: Range<2>, R: Region<2>>(
     bench
         .race(name, queries, |q| digest(&index.report(&range(q))))
         .rival("rstar", NO_SLOWER, |q| digest(&rstar.report(&region(q))))
-        .rival("k-d tree", Target::None, |q| digest(&kd_tree.report(&region(q))))
+        .rival("k-d tree", NO_SLOWER, |q| digest(&kd_tree.report(&region(q))))
         .run()
 }
 
@@ -110,7 +110,7 @@ fn count_boxes(bench: &mut Bench, name: &str, source: &Source<2>, hits: usize) -
             rstar.visit_box(q, |_| count += 1);
             count
         })
-        .rival("k-d tree", Target::None, |q| kd_tree.count(q))
+        .rival("k-d tree", NO_SLOWER, |q| kd_tree.count(q))
         .run()?;
     Ok(())
 }
@@ -125,7 +125,7 @@ fn report_boxes(bench: &mut Bench, name: &str, source: &Source<2>, hits: usize) 
             rstar.visit_box(q, |entry| rows.push(entry.data as usize));
             digest(&rows)
         })
-        .rival("k-d tree", Target::None, |q| digest(&kd_tree.report(q)))
+        .rival("k-d tree", NO_SLOWER, |q| digest(&kd_tree.report(q)))
         .run()?;
     Ok(())
 }

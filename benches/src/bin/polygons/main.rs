@@ -25,7 +25,7 @@ fn main() -> ExitCode {
     slantwise_benches::run("polygons", "Polygons", |bench| {
         bench.note(NOTE);
         let (cities, uniform) = (data::cities(), Source::family("uniform"));
-        for (name, target) in [("countries", 5.0), ("counties", 2.0)] {
+        for (name, target) in [("countries", 8.0), ("counties", 3.0)] {
             if let Some(data) = cities.open(bench, name)?
                 && let Some(path) = bench.file(name, &format!("{name}.geojson"))
             {

@@ -12,7 +12,6 @@ pub(crate) fn row<const D: usize>(
     bench: &mut Bench,
     name: &str,
     points: impl FnOnce() -> Vec<[f64; D]>,
-    has_target: bool,
 ) -> Result<()> {
     if !bench.wants(name) {
         return Ok(());
@@ -31,8 +30,7 @@ pub(crate) fn row<const D: usize>(
         ours.len(),
         theirs.len()
     );
-    let target = if has_target { Target::Faster(1.0) } else { Target::None };
-    bench.compare(name, Seconds(time), "Qhull", Seconds(seconds), target);
+    bench.compare(name, Seconds(time), "Qhull", Seconds(seconds), Target::Faster(1.0));
     Ok(())
 }
 

@@ -28,8 +28,8 @@ fn main() -> ExitCode {
         programs::row::<4>(bench, "lp/4d")?;
         neighbours::row::<2, 3>(bench, "nearest/2d")?;
         neighbours::row::<3, 4>(bench, "nearest/3d")?;
-        extremes::row(bench, "extremes/3d-ball-1m", || ball::<3>(1_000_000), false)?;
-        extremes::row(bench, "extremes/6d-ball-100k", || ball::<6>(100_000), true)?;
+        extremes::row(bench, "extremes/3d-ball-1m", || ball::<3>(1_000_000))?;
+        extremes::row(bench, "extremes/6d-ball-100k", || ball::<6>(100_000))?;
         tradeoff::rows(bench)
     })
 }
