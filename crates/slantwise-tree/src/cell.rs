@@ -108,8 +108,14 @@ impl<'a, const D: usize> Cell<'a, D> {
     /// Whether all the cell's points are equal, in constant time.
     #[inline]
     pub fn is_single_point(self) -> bool {
+        self.flat().is_some_and(|points| points.len() == 1)
+    }
+
+    /// The cell's entry in [`Tree::flats`], if it has one.
+    #[inline]
+    pub(crate) fn flat(self) -> Option<&'a [[f64; D]]> {
         let (node, lane) = self.place();
-        node.flats.get(lane).is_some_and(|entry| self.tree.flats.get(entry).len() == 1)
+        node.flats.get(lane).map(|entry| self.tree.flats.get(entry))
     }
 
     #[inline]

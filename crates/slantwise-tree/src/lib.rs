@@ -5,6 +5,7 @@ mod audit;
 #[doc(hidden)]
 pub mod batch;
 mod cell;
+mod certify;
 mod chan;
 mod error;
 mod fit;
@@ -28,6 +29,7 @@ mod weights;
 
 pub use audit::{Audit, LayerAudit};
 pub use cell::Cell;
+pub use certify::{Certificate, CertifyOptions, LayerCertificate};
 pub use chan::Chan;
 pub use error::{Error, MAX_LEAF_SIZE, MAX_POINTS, check_points, check_weights};
 pub use fitted::{enclose, enclose_with_offsets};

@@ -40,6 +40,10 @@ pub trait Reader {
 pub struct Stored<'a, const D: usize>(View<'a, D>);
 
 impl<const D: usize> Tree<D> {
+    pub(crate) fn as_stored(&self) -> Stored<'_, D> {
+        Stored(self.view())
+    }
+
     /// The tree's [`ARRAYS`] as they lie in memory, with zeros for padding.
     ///
     /// For Slantwise's own crates: it is outside the compatibility promise.
