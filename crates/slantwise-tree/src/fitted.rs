@@ -31,5 +31,6 @@ fn certify<const D: usize>(
     if points.is_empty() {
         return certify(&[[0.0; D]], None, false);
     }
-    fit::certify(points, &fit::choose_axes(points, like.map(|like| &like.axes)), wants_offsets)
+    let axes = fit::choose_axes(points, like.map(|like| &like.axes));
+    fit::certify(points, fit::enclose(points, &axes), wants_offsets)
 }

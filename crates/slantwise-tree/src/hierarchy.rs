@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::ops;
 
+use slantwise_geometry::Enclosure;
+
 use crate::fit::Axes;
 use crate::{Error, MAX_POINTS};
 
@@ -31,6 +33,8 @@ pub struct Hierarchy<const D: usize> {
     pub(crate) simplices: BTreeMap<usize, Vec<[f64; D]>>,
     /// The frames that the builder has chosen, for the first so many groups.
     pub(crate) axes: Vec<Axes<D>>,
+    /// Or the boxes that it has fitted. The packer still measures their slack.
+    pub(crate) boxes: Vec<Enclosure<D>>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,7 +54,7 @@ impl<const D: usize> Hierarchy<D> {
             return Err(Error::TooManyPoints(rows.len()));
         }
         let groups = vec![Group { positions: 0..rows.len(), children: 0..0 }];
-        Ok(Self { rows, groups, simplices: BTreeMap::new(), axes: Vec::new() })
+        Ok(Self { rows, groups, simplices: BTreeMap::new(), axes: Vec::new(), boxes: Vec::new() })
     }
 
     /// The row at each position.

@@ -128,7 +128,7 @@ const BATCH: usize = 256;
 
 /// Packs points that are already in the hierarchy's order.
 pub(crate) fn pack<const D: usize>(points: Vec<[f64; D]>, hierarchy: Hierarchy<D>) -> Tree<D> {
-    let Hierarchy { rows, groups, simplices, axes } = hierarchy;
+    let Hierarchy { rows, groups, simplices, axes, boxes } = hierarchy;
     let mut tree = Tree::bare(points, rows);
     if tree.is_empty() {
         return tree;
@@ -145,9 +145,11 @@ pub(crate) fn pack<const D: usize>(points: Vec<[f64; D]>, hierarchy: Hierarchy<D
         let mut fitted = parallel::map(jobs.collect(), |(node, group)| {
             let Group { positions, children } = &plan.groups[group];
             let points = &tree.points[positions.clone()];
-            let chosen = axes.get(group).copied();
-            let chosen = chosen.unwrap_or_else(|| fit::choose_axes(points, queue[node].1.as_ref()));
-            let (enclosure, offsets) = fit::certify(points, &chosen, children.is_empty());
+            let enclosure = boxes.get(group).copied().unwrap_or_else(|| {
+                let choose = || fit::choose_axes(points, queue[node].1.as_ref());
+                fit::enclose(points, &axes.get(group).copied().unwrap_or_else(choose))
+            });
+            let (enclosure, offsets) = fit::certify(points, enclosure, children.is_empty());
             Fitted { group, enclosure, offsets, flat: flat_of(points) }
         })
         .into_iter();

@@ -36,6 +36,10 @@ impl<const D: usize> Plane<D> {
     /// Points that depend on those before them fix no direction, so data in a flat gets hyperplanes
     /// across the flat. All the points set the units of the axes.
     pub(crate) fn through(points: &[[f64; D]; D], count: usize, rng: &mut impl Rng) -> Self {
+        // From the smallest point, which the rounding of any other's offset could miss altogether.
+        let size = |at: &usize| points[*at].iter().map(|x| x.abs()).sum::<f64>().to_bits();
+        let (smallest, mut points) = ((0..count.min(D)).min_by_key(size).unwrap_or(0), *points);
+        points.swap(0, smallest);
         let edges =
             points.map(|point| from_fn::<f64, D, _>(|i| point[i] / 2.0 - points[0][i] / 2.0));
         let sizes: [f64; D] =
@@ -44,7 +48,9 @@ impl<const D: usize> Plane<D> {
         let units = sizes.map(|size| if size > 0.0 { size.max(1e-300) } else { largest });
         let (mut basis, mut rank) = ([[0.0; D]; D], 0);
         for edge in &edges[1..count.clamp(1, D)] {
-            let edge = from_fn(|i| edge[i] / units[i]);
+            let edge: [f64; D] = from_fn(|i| edge[i] / units[i]);
+            let size = edge.iter().fold(f64::MIN_POSITIVE, |size, value| value.abs().max(size));
+            let edge = edge.map(|value| value / size);
             let rest = reject(edge, &basis[..rank]);
             let length = dot(&rest, &rest).sqrt();
             if length > 1e-14 * dot(&edge, &edge).sqrt() {

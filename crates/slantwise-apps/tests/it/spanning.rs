@@ -71,9 +71,7 @@ fn assert_low_crossing<const D: usize>(size: usize) {
             .map(|plane| tree.crossings(&points, &plane).unwrap())
             .max()
             .unwrap();
-        // The default builder's weakest case: from seed to seed it is within a fifth of the bound, either way.
-        let allowance = if name == "log-uniform radius" { 1.2 } else { 1.0 };
-        let bound = allowance * D as f64 * (size as f64).powf(1.0 - 1.0 / D as f64);
+        let bound = D as f64 * (size as f64).powf(1.0 - 1.0 / D as f64);
         assert!(worst as f64 <= bound && (worst > 0 || name == "sphere"), "{name}: {worst}");
     }
 }

@@ -80,6 +80,7 @@ fn deepest_overlap(intervals: Vec<(f64, f64)>) -> usize {
     }
     starts.sort_by(f64::total_cmp);
     ends.sort_by(f64::total_cmp);
-    let depth = |(before, &start): (usize, &f64)| before + 1 - ends.partition_point(|&end| end < start);
+    let depth =
+        |(before, &start): (usize, &f64)| before + 1 - ends.partition_point(|&end| end < start);
     starts.iter().enumerate().map(depth).max().unwrap_or(0)
 }

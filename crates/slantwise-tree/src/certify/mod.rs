@@ -28,8 +28,9 @@ pub struct CertifyOptions {
 
 impl CertifyOptions {
     /// The search stops once a layer's bound is within this share, plus `D` cells, of a hyperplane
-    /// that it has met. The default is 0.02 in the plane and 0.1 above. Halving it takes up to `2^D`
-    /// times as long. A share below zero, or NaN, counts as zero.
+    /// that it has met. Halving it takes up to `2^D` times as long. A share below zero, or NaN, counts
+    /// as zero. By default the search aims at 0.02, and after a few seconds' work settles for 0.08 in
+    /// the plane and 0.2 above.
     #[must_use]
     pub fn tolerance(self, share: f64) -> Self {
         Self { tolerance: Some(share.max(0.0)), ..self }
@@ -92,7 +93,8 @@ impl<const D: usize> Tree<D> {
     /// # Ok::<(), slantwise_tree::Error>(())
     /// ```
     pub fn certify(&self, options: CertifyOptions) -> Certificate<D> {
-        let tolerance = options.tolerance.unwrap_or(if D <= 2 { 0.02 } else { 0.1 });
+        let usual = [0.02, if D <= 2 { 0.08 } else { 0.2 }];
+        let tolerance = options.tolerance.map_or(usual, |share| [share; 2]);
         let limit = options.time_limit.unwrap_or(Duration::from_secs(if D <= 3 { 50 } else { 10 }));
         let (start, mut shapes) = (Instant::now(), Shapes::of(self));
         let mut layers: Vec<LayerCertificate<D>> = Vec::new();

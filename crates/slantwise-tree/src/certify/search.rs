@@ -16,10 +16,13 @@ use crate::parallel;
 const PARTS: usize = 64;
 
 /// A simplex is not halved more often than this. It then counts with the bound that it has.
-const DEEPEST: usize = 500;
+const DEEPEST: usize = 4000;
 
 /// An edge is cut at the median of about this many of the places where a cell changes sides.
 const VOTERS: usize = 6;
+
+/// A pass that handles more rows than this, a second's work or so, is dear.
+const DEAR: usize = 1 << 24;
 
 pub(super) struct Outcome {
     pub(super) bound: usize,
@@ -28,11 +31,12 @@ pub(super) struct Outcome {
     pub(super) timed_out: bool,
 }
 
-/// Bounds the cells of the selected layer that one hyperplane leaves open.
+/// Bounds the cells of the selected layer that one hyperplane leaves open, to within the first
+/// tolerance, or the second once passes are dear.
 pub(super) fn run(
     shapes: &Shapes,
     instructions: InstructionSet,
-    tolerance: f64,
+    [tolerance, loose]: [f64; 2],
     deadline: Option<Instant>,
 ) -> Outcome {
     let dimension = shapes.dimension;
@@ -50,10 +54,13 @@ pub(super) fn run(
             } else {
                 search.parts.push((corners, bound));
             }
-            (search.parts, search.suspects, search.pass.most, search.timed_out)
+            (search.parts, search.suspects, search.pass.most, search.timed_out, search.work)
         });
         (parts, outcome.bound) = (Vec::new(), 0);
-        for (rest, suspects, most, timed_out) in searched {
+        if searched.iter().map(|part| part.4).sum::<usize>() > DEAR {
+            pass.tolerance = loose;
+        }
+        for (rest, suspects, most, timed_out, _) in searched {
             outcome.bound = rest.iter().fold(outcome.bound, |bound, part| bound.max(part.1));
             outcome.suspects.extend(suspects);
             outcome.timed_out |= timed_out;
@@ -112,6 +119,8 @@ struct Search<'a> {
     parts: Vec<Part>,
     suspects: Vec<Coefficients>,
     timed_out: bool,
+    /// The rows of the simplices that were halved.
+    work: usize,
     /// By node, during a count. The entry after the last stands above the top node.
     open: Vec<u16>,
     /// By line, during a count.
@@ -143,11 +152,13 @@ impl Kernel for Job<'_, '_> {
             search.timed_out |= deadline.is_some_and(|deadline| Instant::now() >= deadline);
             let enough = if dives { search.pass.most } else { target.max(search.pass.goal()) };
             let divides = (forks || simplex.bound > enough) && !search.timed_out;
-            let cut = if divides { search.choose_cut(simd, &simplex) } else { None };
+            let cut = if divides { search.choose_cut(&simplex) } else { None };
             if let Some((edge, corner)) = cut {
                 let [light, heavy] = search.halve(simd, simplex, edge, corner);
                 if forks {
-                    return search.parts.extend([light, heavy].map(|half| (half.corners, half.bound)));
+                    return search
+                        .parts
+                        .extend([light, heavy].map(|half| (half.corners, half.bound)));
                 }
                 stack.extend((!dives).then_some(light).into_iter().chain([heavy]));
             } else if !dives && simplex.bound >= bound {
@@ -164,8 +175,17 @@ impl Kernel for Job<'_, '_> {
 
 impl<'a> Search<'a> {
     fn new(pass: Pass<'a>) -> Self {
-        let (open, on_line) = (vec![1; pass.shapes.nodes.len() + 1], vec![0; pass.shapes.caps.len()]);
-        Self { pass, parts: Vec::new(), suspects: Vec::new(), timed_out: false, open, on_line }
+        let (open, on_line) =
+            (vec![1; pass.shapes.nodes.len() + 1], vec![0; pass.shapes.caps.len()]);
+        Self {
+            pass,
+            parts: Vec::new(),
+            suspects: Vec::new(),
+            timed_out: false,
+            work: 0,
+            open,
+            on_line,
+        }
     }
 
     /// Opens a node's lanes unless they, or the lane above, are settled. Returns the open lanes, and
@@ -209,10 +229,11 @@ impl<'a> Search<'a> {
     /// The edge along which the most cells change sides, and a corner amid the changes. Going by the
     /// cells and not by lengths makes the search blind to the data's units, shape and scale.
     #[inline(always)]
-    fn choose_cut<S: Simd>(&self, simd: S, simplex: &Simplex) -> Option<([usize; 2], Corner)> {
+    fn choose_cut(&self, simplex: &Simplex) -> Option<([usize; 2], Corner)> {
         let (shapes, corners) = (self.pass.shapes, &simplex.corners);
         let rows = simplex.rows.chunks_exact(corners.len() + 1);
-        let changes = |row: &[u64], [a, b]: [usize; 2]| (row[1 + a] ^ row[1 + b]) & sides_of(row[0] as u16);
+        let changes =
+            |row: &[u64], [a, b]: [usize; 2]| (row[1 + a] ^ row[1 + b]) & sides_of(row[0] as u16);
         let (mut most, mut edge) = (0, [0; 2]);
         for a in 0..corners.len() {
             for b in 0..a {
@@ -232,10 +253,15 @@ impl<'a> Search<'a> {
         let (mut ratios, mut voters, mut next) = ([0.0; VOTERS], 0, step / 2);
         for row in rows {
             let (node, changed) = ((row[0] >> 16) as usize, changes(row, edge));
-            while let Some(bit) = (next < changed.count_ones() as usize).then(|| bits(changed).nth(next)).flatten() {
-                let first = shapes.clearance(simd, node, bit, &ends[0].high);
-                let second = shapes.clearance(simd, node, bit, &ends[1].high);
-                ratios[voters] = (first / second).abs().clamp(1e-305, 1e305);
+            while let Some(bit) =
+                (next < changed.count_ones() as usize).then(|| bits(changed).nth(next)).flatten()
+            {
+                let ratio = if row[1 + edge[0]] >> bit & 1 != 0 {
+                    shapes.change(node, bit, [&ends[0].high, &ends[1].high])
+                } else {
+                    1.0 / shapes.change(node, bit, [&ends[1].high, &ends[0].high])
+                };
+                ratios[voters] = ratio.abs().clamp(1e-305, 1e305);
                 (voters, next) = (voters + 1, next + step);
             }
             next -= changed.count_ones() as usize;
@@ -251,8 +277,15 @@ impl<'a> Search<'a> {
 
     /// The two simplices in which a corner stands in for one end of an edge, the worse one last.
     #[inline(always)]
-    fn halve<S: Simd>(&mut self, simd: S, whole: Simplex, edge: [usize; 2], corner: Corner) -> [Simplex; 2] {
+    fn halve<S: Simd>(
+        &mut self,
+        simd: S,
+        whole: Simplex,
+        edge: [usize; 2],
+        corner: Corner,
+    ) -> [Simplex; 2] {
         let (width, mut count) = (whole.corners.len() + 1, 0);
+        self.work += whole.rows.len() / width;
         let mut halves = [whole.clone(), whole];
         self.on_line.fill(0);
         for at in (0..halves[0].rows.len()).step_by(width) {

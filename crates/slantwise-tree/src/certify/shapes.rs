@@ -11,8 +11,8 @@
 
 use std::ops;
 
-use slantwise_geometry::Enclosure;
 use slantwise_geometry::probe::{FAN_OUT, Lanes, Simd, bits};
+use slantwise_geometry::{Enclosure, MAX_DIMENSION};
 
 use super::lines::Line;
 use super::pencil::Coefficients;
@@ -171,21 +171,39 @@ impl Shapes {
         boxes | u64::from(positive) << 32 | u64::from(negative) << 48
     }
 
-    /// About the number whose sign sets one bit of [`sides`](Self::sides).
-    #[inline(always)]
-    pub(super) fn clearance<S: Simd>(
-        &self,
-        simd: S,
-        node: usize,
-        bit: usize,
-        plane: &Coefficients,
-    ) -> f64 {
+    /// About the `ratio` at which one bit of [`sides`](Self::sides), set for `start`, is cleared for
+    /// `start + ratio * end`.
+    pub(super) fn change(&self, node: usize, bit: usize, [start, end]: [&Coefficients; 2]) -> f64 {
+        let (size, lane) = (self.dimension, bit % FAN_OUT);
         let blocks = if bit < 32 { node..node + 1 } else { self.nodes[node].simplices.1.clone() };
         let mut least = f64::INFINITY;
-        for block in blocks {
-            let [height, reach] = self.measure(simd, block, plane);
-            let clearance = if bit & 16 == 0 { height - reach } else { -height - reach };
-            least = least.min(clearance.to_array()[bit % FAN_OUT]);
+        for block in blocks.map(|block| self.block(block)) {
+            let (mut clearances, mut slopes) = ([0.0; 2], [[0.0; 2]; MAX_DIMENSION]);
+            for (k, plane) in [start, end].into_iter().enumerate() {
+                let (mut height, mut margin) =
+                    (-plane[size], self.offset_margin * plane[size].abs());
+                for i in 0..size {
+                    height += plane[i] * block[i][lane];
+                    margin += plane[i].abs() * block[size * (size + 1) + i][lane];
+                    (0..size)
+                        .for_each(|j| slopes[j][k] += plane[i] * block[size * (j + 1) + i][lane]);
+                }
+                clearances[k] = if bit & 16 == 0 { height } else { -height } - margin;
+            }
+            // Newton's method, from the far end: the clearance is concave, in at most `size + 1` pieces.
+            let mut ratio = f64::MAX;
+            for _ in 0..=size {
+                let [mut level, mut rate] = clearances;
+                for [first, second] in &slopes[..size] {
+                    let sign = (first + ratio * second).signum();
+                    (level, rate) = (level - sign * first, rate - sign * second);
+                }
+                if !(rate < 0.0 && level / -rate < ratio) {
+                    break;
+                }
+                ratio = level / -rate;
+            }
+            least = least.min(ratio);
         }
         least
     }

@@ -1,32 +1,29 @@
 //! The real weighted cutting (Chan, Lemma 2.3) that a cell takes when cheap cuts fall short.
 
-use slantwise_cuttings::{Construction, Cutting};
+use slantwise_cuttings::{Construction, Scene};
 use slantwise_geometry::Hyperplane;
 
 use super::region::Item;
 use super::test_set::TestSet;
 
-/// A cell with fewer leaves than this has too few cuts left to gain from a cutting.
-pub(super) const LEAST_LEAVES: usize = 32;
-
 /// The cutting is of a weighted sample of the conflict list (Theorem 5.2), of this size.
 const SAMPLE: usize = 48;
-
-/// No subcell is crossed by more than the weight divided by `r`. It is the first of these for
-/// which the subcells are few enough, as in the proof of Theorem 5.2.
-const R: [f64; 2] = [4.0, 2.0];
 
 /// The most subcells, which keeps the time linear in the cell's points.
 const MOST_SUBCELLS: usize = 256;
 
+/// There is a subcell for at most this many leaves, since each ends in a leaf that is not full.
+const LEAVES_EACH: usize = 4;
+
 /// Orders the items by their subcell in a weighted (1/r)-cutting, and returns the subcells' sizes.
-/// `None` if the cutting does not divide the items, or needs more subcells than allowed.
+/// As in the proof of Theorem 5.2, `r` is the largest for which the subcells are few enough. `None`
+/// if the cutting does not divide the items.
 #[cold]
 pub(super) fn arrange<const D: usize>(
     items: &mut [Item<D>],
     conflicts: &[u32],
     tests: &TestSet<D>,
-    most_subcells: usize,
+    leaves: usize,
     luck: u64,
 ) -> Option<Vec<usize>> {
     let (hyperplanes, weights): (Vec<_>, Vec<_>) = tests
@@ -36,13 +33,12 @@ pub(super) fn arrange<const D: usize>(
         })
         .unzip();
     let points: Vec<_> = items.iter().map(|item| item.point).collect();
-    let request = Cutting::builder(&hyperplanes)
-        .weights(&weights)
-        .around(&points)
-        .construction(Construction::Randomised { seed: luck })
-        .max_cells(most_subcells.min(MOST_SUBCELLS));
-    let cutting = R.iter().find_map(|&r| request.clone().build(r).ok())?;
-    let subcells = || cutting.pieces().iter().map(|piece| piece.points());
+    let (scene, most) = (Scene::new(&hyperplanes, &points).ok()?, leaves / LEAVES_EACH);
+    let (weight, construction) =
+        (|id| weights[id as usize], Construction::Randomised { seed: luck });
+    let pieces =
+        scene.cut_into(&scene.root(), &weight, most.min(MOST_SUBCELLS), construction).ok()?;
+    let subcells = || pieces.iter().map(|piece| piece.points());
 
     let rows: Vec<u32> = items.iter().map(|item| item.row).collect();
     for (item, &at) in items.iter_mut().zip(subcells().flatten()) {
@@ -53,18 +49,51 @@ pub(super) fn arrange<const D: usize>(
 
 #[cfg(test)]
 mod tests {
+    use rand::SeedableRng;
     use slantwise_testkit::hard_family;
 
+    use super::*;
+    use crate::Hierarchy;
+    use crate::chan::draw::Draw;
+    use crate::chan::region::{Hint, Region};
     use crate::chan::{Chan, CheapCuts};
 
+    /// Cuts a slanted slab upright, into 64 parts or more, and returns the parts that a test
+    /// hyperplane crosses on average, over `parts^(1-1/D)`.
+    fn crossing_factor<const D: usize>(is_behind: bool) -> f64 {
+        let points = hard_family::<D>("thin slab", 1 << 14, 1).unwrap();
+        let mut items: Vec<_> =
+            points.iter().map(|&point| Item { point, row: 0, key: 0 }).collect();
+        let mut parts = vec![Region::new(&mut items, Hint::None)];
+        let (mut tests, mut rng) = (TestSet::default(), rand_chacha::ChaCha8Rng::seed_from_u64(1));
+        let draw = Draw::new(&tests, 1, &points, &parts, &mut rng);
+        tests.admit(draw, &Hierarchy::new(vec![0]).unwrap(), &[parts[0].enclosure], &mut parts);
+        tests.reweigh(1);
+        let options = Chan { cheap_cuts: CheapCuts::Upright, ..Chan::default().leaf_size(16) };
+        let mut luck = 0;
+        while parts.len() < 64 {
+            for mut part in std::mem::take(&mut parts) {
+                // As after six cuts in a row that every hyperplane crossed.
+                part.excess = if is_behind { (64_f64.powf(1.0 / D as f64), 6) } else { (1.0, 0) };
+                luck += 1;
+                let conflicts = std::mem::take(&mut part.conflicts);
+                parts.extend(part.refine(&conflicts, &tests, &options, luck));
+            }
+            assert!(!is_behind || parts.len() > 64, "no cutting in {D}-D");
+        }
+        let crossings: usize = parts.iter().map(|part| part.conflicts.len()).sum();
+        crossings as f64
+            / tests.planes.len() as f64
+            / (parts.len() as f64).powf(1.0 - 1.0 / D as f64)
+    }
+
     #[test]
-    fn cuttings_rescue_cuts_that_cross_everything() {
-        // Upright cuts alone leave every leaf of a slanted slab across its whole thickness.
-        let points = hard_family::<2>("thin slab", 1 << 16, 1).unwrap();
-        let options = Chan { cheap_cuts: CheapCuts::Upright, ..Chan::default().leaf_size(8) };
-        let tree = options.build(&points).unwrap();
-        tree.validate().unwrap();
-        let (leaves, split) = (tree.leaf_count(), tree.audit(200, 1).leaves_split);
-        assert!(split > 0 && split < leaves / 2, "{split} of {leaves} leaves split");
+    fn a_cutting_keeps_the_bound_where_upright_cuts_do_not() {
+        let cuttings =
+            [crossing_factor::<2>(true), crossing_factor::<3>(true), crossing_factor::<4>(true)];
+        let upright =
+            [crossing_factor::<2>(false), crossing_factor::<3>(false), crossing_factor::<4>(false)];
+        assert!(cuttings.iter().all(|&factor| factor <= 2.2), "{cuttings:?} {upright:?}");
+        assert!(upright.iter().all(|&factor| factor > 2.2), "{cuttings:?} {upright:?}");
     }
 }

@@ -55,9 +55,15 @@ impl<const D: usize> Draw<D> {
         };
         let wanted = size.saturating_sub(tests.planes.len());
         let places = if cells < LEAST_CELLS { 0 } else { wanted / 2 };
+        let has_focus = layer.iter().any(Region::has_focus);
         let random = (0..wanted - places).map(|number| {
             // Some pass through fewer than `D` points, for the queries that cut across flat data.
-            let fixed = if number % 4 == 3 { rng.random_range(1..D) } else { D };
+            // Around a focus more do, since one through `D` points passes close to the innermost.
+            let fixed = match number % 4 {
+                1 if has_focus => 1,
+                3 => rng.random_range(1..D),
+                _ => D,
+            };
             Plane::through(&from_fn(|_| *pick(points, rng)), fixed, rng)
         });
         let mut draw = Self { random: random.collect(), suspects: Vec::new(), places };
@@ -78,6 +84,8 @@ impl<const D: usize> Draw<D> {
 ///   close together.
 /// - The others are heavy test hyperplanes, so that cuts cannot dodge one of them alone and leave
 ///   its neighbours as bad as it was.
+///
+/// A cell with a focus gives a hyperplane across itself instead. Few others meet the sparse outer cells.
 fn suspects<const D: usize>(
     count: usize,
     tests: &TestSet<D>,
@@ -97,8 +105,12 @@ fn suspects<const D: usize>(
             let share = total * rng.random::<f64>();
             tests.planes[running.partition_point(|&sum| sum < share)]
         } else {
-            let cell = &pick(layer, rng).items;
-            Plane::through(&from_fn(|_| pick(cell, rng).point), D, rng)
+            let cell = pick(layer, rng);
+            let points = from_fn(|_| pick(cell.items, rng).point);
+            if cell.has_focus() {
+                return Plane::through(&points, 1, rng);
+            }
+            Plane::through(&points, D, rng)
         };
         let close =
             from_fn(|_| lead.nearest(&pool[rng.random_range(0..=pool.len() - run)..][..run]));

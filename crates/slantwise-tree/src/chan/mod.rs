@@ -1,9 +1,11 @@
 //! The default builder: Chan's refinement (Optimal Partition Trees, Theorem 3.1) with cheap cuts.
 
+mod cone;
 mod contest;
 mod cut;
 mod cutting;
 mod draw;
+mod focus;
 mod region;
 mod test_set;
 
@@ -17,17 +19,18 @@ use crate::pack::pack;
 use crate::{Error, Hierarchy, Tree, check_points, parallel};
 use draw::Draw;
 pub(crate) use region::first_half;
-use region::{Item, Region};
+use region::{Hint, Item, Region};
 use test_set::TestSet;
 
 /// The default builder: a partition tree after T. M. Chan, *Optimal Partition Trees*.
 ///
 /// All cells are refined a layer at a time, in random order, against test hyperplanes whose weights
 /// grow exponentially in the cells that they cross. A cell takes the best of a few median cuts.
-/// Where those fall behind what the cutting lemma promises, it takes a weighted cutting.
+/// Where those fall behind what the cutting lemma promises, it takes a weighted cutting. Points
+/// that spread over many scales around one place are cut into shells and cones.
 ///
 /// A build takes `O(n log n)` time and `O(n)` space. A hyperplane crosses about `L^(1-1/D)` of the
-/// `L` leaves; that bound is measured, not proven, and [`Tree::audit`] measures it on your data.
+/// `L` leaves; no theorem covers that, but [`Tree::certify`] proves a bound for your tree.
 /// The tree depends on the points and the options alone, not on the number of threads.
 #[derive(Clone, Debug)]
 pub struct Chan {
@@ -101,14 +104,18 @@ impl Chan {
         let mut tests = TestSet::default();
         // Cells above this size are split in the coming layer.
         let mut threshold = items.len();
-        let mut layer = vec![Region::new(items, None)];
+        let mut layer = vec![Region::new(items, Hint::None)];
+        layer[0].find_focus(self);
         // By group.
         let mut enclosures: Vec<Enclosure<D>> = vec![layer[0].enclosure];
         let mut finished = 0;
         while !layer.is_empty() {
             let cells = finished + layer.len();
-            let draw = Draw::new(&tests, cells, points, &layer, &mut rng);
-            tests.admit(draw, &hierarchy, &enclosures, &mut layer);
+            // Hyperplanes for the last cuts would cost the most to admit, and have the least to decide.
+            if cells == 1 || threshold > 3 * self.leaf_size {
+                let draw = Draw::new(&tests, cells, points, &layer, &mut rng);
+                tests.admit(draw, &hierarchy, &enclosures, &mut layer);
+            }
 
             threshold /= 2;
             let (mut due, waiting): (Vec<_>, Vec<_>) = layer
@@ -129,11 +136,12 @@ impl Chan {
                     tests.discharge(&conflicts);
                     let groups =
                         hierarchy.split(group, parts.iter().map(|part| part.items.len()))?;
-                    for (group, part) in groups.zip(parts) {
+                    for (group, mut part) in groups.zip(parts) {
                         tests.charge(&part.conflicts);
                         enclosures.push(part.enclosure);
                         if part.items.len() > self.leaf_size {
-                            layer.push(Region { group, ..part });
+                            part.group = group;
+                            layer.push(part);
                         } else {
                             finished += 1;
                         }
@@ -141,7 +149,7 @@ impl Chan {
                 }
             }
         }
-        hierarchy.axes = enclosures.iter().map(|enclosure| enclosure.axes).collect();
+        hierarchy.boxes = enclosures;
         Ok(hierarchy)
     }
 }

@@ -6,13 +6,21 @@ use slantwise_geometry::Enclosure;
 use slantwise_geometry::probe::FAN_OUT;
 
 use super::cut::Cut;
+use super::focus::Focus;
 use super::test_set::TestSet;
 use super::{Chan, CheapCuts, cutting};
-use crate::fit::{self, Axes, Located};
+use crate::fit::{self, Axes, Located, SAMPLE};
 
 /// The constant in the cutting lemma's `O(r^d)` cells that cheap cuts are held to. Real cuttings do
 /// no better than this, so a smaller value would replace cheap cuts by worse ones.
 const PATIENCE: f64 = 32.0;
+
+/// A cutting leaves some leaves half empty. So for each halving, it must cost no more excess than the
+/// cheap cuts that it replaces, to this power.
+const GAIN: f64 = 0.75;
+
+/// A cell with fewer leaves than this has too few cuts left to gain from a cutting or a focus.
+const LEAST_LEAVES: usize = 32;
 
 #[derive(Clone, Copy)]
 pub(super) struct Item<const D: usize> {
@@ -29,6 +37,15 @@ impl<const D: usize> Located<D> for Item<D> {
     }
 }
 
+/// An [`Item::key`] in the order of the number. The upper half of an `f64` keeps its whole range, and
+/// twenty bits of precision.
+#[inline(always)]
+pub(super) fn order(value: f64) -> i32 {
+    // The sign of a NaN depends on the processor.
+    let bits = if value.is_nan() { 0 } else { (value.to_bits() >> 32) as i32 };
+    bits ^ ((bits >> 31) & i32::MAX)
+}
+
 pub(super) struct Region<'a, const D: usize> {
     pub(super) items: &'a mut [Item<D>],
     pub(super) group: usize,
@@ -38,15 +55,68 @@ pub(super) struct Region<'a, const D: usize> {
     /// The test hyperplanes that cross the box.
     pub(super) conflicts: Vec<u32>,
     /// By what factor the latest run of cheap cuts above this cell has cost more weight than an
-    /// ideal cutting into as many cells.
-    pub(super) excess: f64,
+    /// ideal cutting into as many cells, and how many cuts it has.
+    pub(super) excess: (f64, u32),
+    shape: Shape<D>,
+}
+
+enum Shape<const D: usize> {
+    Any,
+    /// The points fill the box, so a cut along a facet is as good as any.
+    Full,
+    /// The points spread over many scales.
+    Around(Box<Focus<D>>),
+}
+
+/// What a cut knows about one of its parts.
+#[derive(Clone, Copy)]
+pub(super) enum Hint<'a, const D: usize> {
+    None,
+    /// A frame that has the cut as a facet.
+    Frame(&'a Axes<D>),
+    /// The frame of the whole, which its points filled.
+    Full(&'a Axes<D>),
+    Focus(&'a Focus<D>),
 }
 
 impl<'a, const D: usize> Region<'a, D> {
-    pub(super) fn new(items: &'a mut [Item<D>], suggested: Option<&Axes<D>>) -> Self {
-        let mut enclosure = fit::enclose(items, &fit::choose_axes(items, suggested));
+    pub(super) fn new(items: &'a mut [Item<D>], hint: Hint<'_, D>) -> Self {
+        let usual = |suggested| fit::enclose(items, &fit::choose_axes(items, suggested));
+        let (mut enclosure, shape) = match hint {
+            Hint::Focus(focus) => match focus.of_part(items) {
+                Some(mut focus) => {
+                    let cornered = focus.enclose(items);
+                    (cornered.unwrap_or_else(|| usual(None)), Shape::Around(focus.into()))
+                }
+                None => (usual(Some(&focus.axes)), Shape::Any),
+            },
+            Hint::None => (usual(None), Shape::Any),
+            Hint::Frame(axes) => (usual(Some(axes)), Shape::Any),
+            Hint::Full(axes) => match fit::enclose(items, axes) {
+                enclosure if items.len() <= SAMPLE || fit::fills(items, &enclosure) => {
+                    (enclosure, Shape::Full)
+                }
+                _ => (usual(Some(axes)), Shape::Any),
+            },
+        };
         enclosure.slack = from_fn(|i| 2.0 * enclosure.allowance(i));
-        Self { items, group: 0, enclosure, conflicts: Vec::new(), excess: 1.0 }
+        Self { items, group: 0, enclosure, conflicts: Vec::new(), excess: (1.0, 0), shape }
+    }
+
+    /// Looks for a focus, if the cell is large and has none.
+    pub(super) fn find_focus(&mut self, options: &Chan) {
+        let is_large = D > 1 && self.items.len().div_ceil(options.leaf_size) >= LEAST_LEAVES;
+        if is_large
+            && !self.has_focus()
+            && !fit::fills(self.items, &self.enclosure)
+            && let Some(focus) = Focus::find(self.items, &self.enclosure.axes)
+        {
+            self.shape = Shape::Around(focus.into());
+        }
+    }
+
+    pub(super) fn has_focus(&self) -> bool {
+        matches!(self.shape, Shape::Around(_))
     }
 
     /// Divides the cell, whose conflict list is given, into two or more.
@@ -57,59 +127,76 @@ impl<'a, const D: usize> Region<'a, D> {
         options: &Chan,
         luck: u64,
     ) -> Vec<Self> {
-        let leaves = self.items.len().div_ceil(options.leaf_size);
-        if self.excess.powi(D as i32) > PATIENCE && leaves >= cutting::LEAST_LEAVES {
-            self.excess = 1.0;
-            if let Some(sizes) = cutting::arrange(self.items, conflicts, tests, leaves / 2, luck) {
-                let axes = self.enclosure.axes;
-                let mut parts = self.divide(&sizes, &axes, conflicts, tests);
-                // On probation: each part takes a cheap cut, which halves it, and another cutting
-                // at once if that falls short too.
-                let probation = (0.9 * PATIENCE).powf(1.0 / D as f64);
-                parts.iter_mut().for_each(|part| part.excess = probation);
-                return parts;
+        let (size, axes) = (self.items.len(), self.enclosure.axes);
+        let (leaves, rank) =
+            (size.div_ceil(options.leaf_size), first_half(size, options.leaf_size));
+        self.find_focus(options);
+        if let Shape::Around(focus) = &self.shape {
+            let [first, second] = focus.cut(self.items, rank, conflicts, tests);
+            let parts = [(rank, Hint::Focus(&first)), (size - rank, Hint::Focus(&second))];
+            return divide(self.items, &parts, conflicts, tests).0;
+        }
+        if self.excess.0.powi(D as i32) > PATIENCE && leaves >= LEAST_LEAVES {
+            let rate = self.excess.0.ln() / f64::from(self.excess.1);
+            self.excess = (1.0, 0);
+            if let Some(sizes) = cutting::arrange(self.items, conflicts, tests, leaves, luck) {
+                let parts: Vec<_> = sizes.iter().map(|&size| (size, Hint::Frame(&axes))).collect();
+                let excess = divide(self.items, &parts, conflicts, tests).1;
+                if excess.ln() < GAIN * rate * (parts.len() as f64).log2() {
+                    let mut parts = divide(self.items, &parts, conflicts, tests).0;
+                    // On probation: each part takes a cheap cut, which halves it, and another cutting
+                    // at once if that falls short too.
+                    let probation = (0.9 * PATIENCE).powf(1.0 / D as f64);
+                    let run = (probation.ln() / rate).ceil() as u32;
+                    parts.iter_mut().for_each(|part| part.excess = (probation, run));
+                    return parts;
+                }
             }
         }
-        let rank = first_half(self.items.len(), options.leaf_size);
+        // Nearly all cells are this small, and a contest would be most of their cost.
+        let is_full = leaves <= FAN_OUT
+            && (matches!(self.shape, Shape::Full) || fit::fills(self.items, &self.enclosure));
         let cut = match options.cheap_cuts {
-            CheapCuts::Contested => {
-                Cut::cheapest(self.items, &self.enclosure.axes, rank, conflicts, tests, luck)
-            }
             #[cfg(test)]
             CheapCuts::Upright => Cut::upright(self.items, luck),
+            CheapCuts::Contested if is_full => {
+                Cut::along_facet(&self.enclosure, rank as f64 / size as f64, conflicts, tests)
+            }
+            CheapCuts::Contested => Cut::cheapest(self.items, &axes, rank, conflicts, tests, luck),
         };
-        for item in self.items.iter_mut() {
-            item.key = cut.key(&item.point);
+        cut.arrange(self.items, rank);
+        let hint = if is_full { Hint::Full(&cut.axes) } else { Hint::Frame(&cut.axes) };
+        let (mut parts, excess) =
+            divide(self.items, &[(rank, hint), (size - rank, hint)], conflicts, tests);
+        let excess = excess * self.excess.0;
+        for part in parts.iter_mut().filter(|_| excess > 1.0) {
+            part.excess = (excess, self.excess.1 + 1);
         }
-        self.items.select_nth_unstable_by_key(rank, |item| item.key);
-        let sizes = [rank, self.items.len() - rank];
-        self.divide(&sizes, &cut.axes, conflicts, tests)
-    }
-
-    /// The cells of consecutive runs of the items.
-    fn divide(
-        self,
-        sizes: &[usize],
-        axes: &Axes<D>,
-        conflicts: &[u32],
-        tests: &TestSet<D>,
-    ) -> Vec<Self> {
-        let (total, mut rest) = (self.items.len() as f64, self.items);
-        let (mut parts, mut spent, mut promised) = (Vec::with_capacity(sizes.len()), 0.0, 0.0);
-        for &size in sizes {
-            let items;
-            (items, rest) = rest.split_at_mut(size);
-            let mut part = Self::new(items, Some(axes));
-            part.conflicts = tests.crossing(conflicts, &part.enclosure);
-            spent += tests.weight_of(&part.conflicts);
-            // Lemma 2.3: each of O(r^d) cells is crossed by 1/r of the weight.
-            promised += (size as f64 / total).powf(1.0 / D as f64);
-            parts.push(part);
-        }
-        let excess = (self.excess * spent / (promised * tests.weight_of(conflicts))).max(1.0);
-        parts.iter_mut().for_each(|part| part.excess = excess);
         parts
     }
+}
+
+/// The cells of consecutive runs of the items, and the weight that crosses them over what an ideal
+/// cutting would give.
+fn divide<'a, const D: usize>(
+    mut items: &'a mut [Item<D>],
+    runs: &[(usize, Hint<'_, D>)],
+    conflicts: &[u32],
+    tests: &TestSet<D>,
+) -> (Vec<Region<'a, D>>, f64) {
+    let total = items.len() as f64;
+    let (mut parts, mut spent, mut promised) = (Vec::with_capacity(runs.len()), 0.0, 0.0);
+    for &(size, hint) in runs {
+        let run;
+        (run, items) = items.split_at_mut(size);
+        let mut part = Region::new(run, hint);
+        part.conflicts = tests.crossing(conflicts, &part.enclosure);
+        spent += tests.weight_of(&part.conflicts);
+        // Lemma 2.3: each of O(r^d) cells is crossed by 1/r of the weight.
+        promised += (size as f64 / total).powf(1.0 / D as f64);
+        parts.push(part);
+    }
+    (parts, spent / (promised * tests.weight_of(conflicts)))
 }
 
 /// The size of the first part of a cut: about half, and a whole number of the largest full subtrees

@@ -40,7 +40,11 @@ impl<const D: usize> TestSet<D> {
                 if children.is_empty() {
                     crossed.push(group);
                 }
-                groups.extend(children.filter(|&child| plane.crosses(&enclosures[child])));
+                for child in children {
+                    // No branch on a test that nothing predicts.
+                    groups.push(child);
+                    groups.truncate(groups.len() - usize::from(!plane.crosses(&enclosures[child])));
+                }
                 next += 1;
             }
             crossed
@@ -81,6 +85,12 @@ impl<const D: usize> TestSet<D> {
         // The floor keeps a cell that only light hyperplanes cross from having no weight at all.
         let weight = |&crossings: &u32| (-rate * f64::from(most - crossings)).max(-200.0).exp();
         self.weights = self.crossings.iter().map(weight).collect();
+    }
+
+    /// The hyperplanes of a conflict list, with their weights.
+    #[inline]
+    pub(super) fn weighted(&self, conflicts: &[u32]) -> impl Iterator<Item = (&Plane<D>, f64)> {
+        conflicts.iter().map(|&plane| (&self.planes[plane as usize], self.weights[plane as usize]))
     }
 
     pub(super) fn weight_of(&self, conflicts: &[u32]) -> f64 {

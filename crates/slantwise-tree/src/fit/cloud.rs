@@ -11,7 +11,7 @@ pub(crate) const SAMPLE: usize = 64;
 pub(crate) type Column = [f64; SAMPLE];
 
 /// Evenly spaced points of a non-empty slice, repeated if there are too few.
-pub(super) fn sample<const D: usize>(points: &[impl Located<D>]) -> [[f64; D]; SAMPLE] {
+pub(crate) fn sample<const D: usize>(points: &[impl Located<D>]) -> [[f64; D]; SAMPLE] {
     let at = |k: usize| ((2 * k as u64 + 1) * points.len() as u64 / (2 * SAMPLE as u64)) as usize;
     from_fn(|k| *points[at(k)].point())
 }

@@ -9,7 +9,7 @@ mod frame;
 
 use std::array::from_fn;
 
-pub(crate) use cloud::{Cloud, SAMPLE};
+pub(crate) use cloud::{Cloud, SAMPLE, sample};
 pub(crate) use frame::Frame;
 use slantwise_geometry::Enclosure;
 
@@ -35,6 +35,9 @@ const SHORTEST: f64 = 1e-301;
 /// suit boxes, balls and polygons better, and small gains are noise of the sample.
 const GAIN: f64 = 0.9;
 
+/// Of a uniform sample, 126 pairs share one of sixteen squares on average, give or take 11.
+const CROWDED: u32 = 160;
+
 /// The least and greatest value on each axis.
 #[derive(Clone, Copy)]
 pub(crate) struct Extent<const D: usize>(pub(crate) [f64; D], pub(crate) [f64; D]);
@@ -42,14 +45,33 @@ pub(crate) struct Extent<const D: usize>(pub(crate) [f64; D], pub(crate) [f64; D
 impl<const D: usize> Extent<D> {
     #[inline(always)]
     pub(crate) fn of(values: impl Iterator<Item = [f64; D]>) -> Self {
-        let (mut least, mut most) = ([f64::INFINITY; D], [f64::NEG_INFINITY; D]);
+        let mut extent = Self([f64::INFINITY; D], [f64::NEG_INFINITY; D]);
         for value in values {
-            for i in 0..D {
-                least[i] = if least[i] < value[i] { least[i] } else { value[i] };
-                most[i] = if most[i] > value[i] { most[i] } else { value[i] };
+            extent.add(&value, &value);
+        }
+        extent
+    }
+
+    /// The same for points, in four interleaved runs, so that no comparison waits for the last.
+    fn around(points: &[impl Located<D>]) -> Self {
+        let (fours, rest) = points.as_chunks::<4>();
+        let mut runs = [Self::of(rest.iter().map(|point| *point.point())); 4];
+        for four in fours {
+            for (run, point) in runs.iter_mut().zip(four) {
+                run.add(point.point(), point.point());
             }
         }
-        Self(least, most)
+        let [mut all, others @ ..] = runs;
+        others.iter().for_each(|other| all.add(&other.0, &other.1));
+        all
+    }
+
+    #[inline(always)]
+    fn add(&mut self, least: &[f64; D], most: &[f64; D]) {
+        for i in 0..D {
+            self.0[i] = if self.0[i] < least[i] { self.0[i] } else { least[i] };
+            self.1[i] = if self.1[i] > most[i] { self.1[i] } else { most[i] };
+        }
     }
 
     fn middle(&self) -> [f64; D] {
@@ -79,7 +101,7 @@ pub(crate) fn choose_axes<const D: usize>(
     points: &[impl Located<D>],
     suggested: Option<&Axes<D>>,
 ) -> Axes<D> {
-    choose_for_sample(&cloud::sample(points), suggested)
+    choose_for_sample(&sample(points), suggested)
 }
 
 fn choose_for_sample<const D: usize>(
@@ -108,10 +130,28 @@ fn choose_for_sample<const D: usize>(
 /// The box with axes in these directions that just holds the points, up to rounding; or the upright
 /// box if that is no larger. Its slack is zero.
 pub(crate) fn enclose<const D: usize>(points: &[impl Located<D>], axes: &Axes<D>) -> Enclosure<D> {
-    let upright = Extent::of(points.iter().map(|point| *point.point())).upright();
+    let upright = Extent::around(points).upright();
     if is_upright(axes) {
         return upright;
     }
+    slant(points, axes, &upright).filter(|fitted| fitted.1 < 1.0).map_or(upright, |fitted| fitted.0)
+}
+
+/// The box with axes in these directions, however large, unless they are dependent or it overflows.
+pub(crate) fn enclose_slanted<const D: usize>(
+    points: &[impl Located<D>],
+    axes: &Axes<D>,
+) -> Option<Enclosure<D>> {
+    let upright = Extent::around(points).upright();
+    slant(points, axes, &upright).map(|fitted| fitted.0)
+}
+
+/// A slanted box, and its volume as a share of the upright one's.
+fn slant<const D: usize>(
+    points: &[impl Located<D>],
+    axes: &Axes<D>,
+    upright: &Enclosure<D>,
+) -> Option<(Enclosure<D>, f64)> {
     // The origin is one of the points: the middle of the upright box may be far from a thin cell.
     let (frame, origin) = (Frame::new(axes), *points[0].point());
     let extent = Extent::of(points.iter().map(|point| frame.locate(&origin, point.point())));
@@ -131,7 +171,23 @@ pub(crate) fn enclose<const D: usize>(points: &[impl Located<D>], axes: &Axes<D>
     let volume = Frame::new(&slanted.axes).volume_relative_to(&upright.axes);
     let (lower, upper) = slanted.bounds();
     let is_finite = lower.iter().chain(&upper).all(|value| value.is_finite());
-    if is_finite && volume > 0.0 && volume < 1.0 { slanted } else { upright }
+    (is_finite && volume > 0.0 && volume.is_finite()).then_some((slanted, volume))
+}
+
+/// Whether the points are spread evenly over their box: for each axis and the next, a sample of them
+/// shares the squares of a 4 by 4 grid about as seldom as uniform points would.
+pub(crate) fn fills<const D: usize>(points: &[impl Located<D>], enclosure: &Enclosure<D>) -> bool {
+    let (frame, mut counts, mut pairs) = (Frame::new(&enclosure.axes), [[0; 16]; D], [0; D]);
+    for point in &sample(points) {
+        let strips = frame.locate(&enclosure.centre, point).map(|u| ((2.0 * u + 2.0) as u8).min(3));
+        for j in 0..D {
+            let next = if D == 1 { 0 } else { strips[(j + 1) % D] };
+            let count = &mut counts[j][usize::from(4 * strips[j] + next)];
+            pairs[j] += *count;
+            *count += 1;
+        }
+    }
+    D == 1 || pairs.iter().all(|&pairs: &u32| pairs <= CROWDED)
 }
 
 /// The frame coordinates, each in `[-1, 1]`, that stand for a point of an enclosure.
@@ -156,17 +212,21 @@ pub(crate) fn quantise(coordinate: f64) -> i16 {
     ((coordinate * 32768.0) as i32).clamp(-32767, 32767) as i16
 }
 
-/// An enclosure that keeps [`Enclosure`]'s promise for these points, and their offsets if wanted.
+/// Gives a box the slack that keeps [`Enclosure`]'s promise for these points, and finds their offsets
+/// if they are wanted.
 pub(crate) fn certify<const D: usize>(
     points: &[[f64; D]],
-    axes: &Axes<D>,
+    mut enclosure: Enclosure<D>,
     wants_offsets: bool,
 ) -> (Enclosure<D>, Vec<[i16; D]>) {
-    let mut enclosure = enclose(points, axes);
     let (frame, Enclosure { centre, axes, .. }) = (Frame::new(&enclosure.axes), enclosure);
     let mut offsets = Vec::with_capacity(if wants_offsets { points.len() } else { 0 });
     let mut misses = [0.0; D];
-    for point in points {
+    // No point is farther outside an upright box than the corners of their extent. A point within
+    // it misses its own witness by six roundings of the axis, unless the axis's reciprocal underflows.
+    let by_corners = !wants_offsets && is_upright(&axes) && (0..D).all(|i| axes[i][i] < 1e300);
+    let corners = by_corners.then(|| Extent::around(points)).map(|e| [e.0, e.1]);
+    for point in corners.as_ref().map_or(points, |corners| corners) {
         let coordinates = witness(&frame, &centre, point);
         for i in 0..D {
             // Halved, so that nothing overflows; what that loses is far below the allowance.

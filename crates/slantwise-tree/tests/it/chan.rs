@@ -1,10 +1,14 @@
 //! The default builder: answers, crossing numbers, determinism and limits.
 
+use std::time::Duration;
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use slantwise_geometry::Range;
 use slantwise_testkit::{Checked, HARD, Index, QueryRange, Suite, awkward, hard_family, queries};
-use slantwise_tree::{Chan, Error, MAX_LEAF_SIZE};
+use slantwise_tree::{
+    CertifyOptions, Chan, Error, Hierarchy, LayerCertificate, MAX_LEAF_SIZE, Tree,
+};
 
 fn builder<const D: usize>(leaf_size: usize) -> impl Fn(&[[f64; D]]) -> Checked<D> {
     move |points| Checked::new(Chan::default().leaf_size(leaf_size).build(points).unwrap())
@@ -41,22 +45,106 @@ fn flats_are_not_scanned() {
     Suite::default().check_flats::<4, _>(builder(8)).unwrap();
 }
 
-/// The most leaves that the audit finds split, and the most boxes crossed, over `L^(1-1/D)`.
-fn crossing_factors<const D: usize>(family: &str, points: usize) -> (f64, f64) {
-    let tree = Chan::default().build(&hard_family::<D>(family, points, 3).unwrap()).unwrap();
-    let (audit, unit) = (tree.audit(400, 5), (tree.leaf_count() as f64).powf(1.0 - 1.0 / D as f64));
+/// Medians of each coordinate in turn, in the same slanted boxes. Every test of a bound must fail on it.
+fn k_d_tree<const D: usize>(points: &[[f64; D]]) -> Tree<D> {
+    let mut hierarchy = Hierarchy::new((0..points.len() as u32).collect()).unwrap();
+    let mut open = vec![(0, 0)];
+    while let Some((group, axis)) = open.pop() {
+        let positions = hierarchy.positions(group);
+        let (size, half) = (positions.len(), positions.len().div_ceil(128) * 64);
+        if size > 64 {
+            let height = |&row: &u32| points[row as usize][axis];
+            hierarchy.rows_mut()[positions]
+                .select_nth_unstable_by(half, |a, b| height(a).total_cmp(&height(b)));
+            let halves = hierarchy.split(group, [half, size - half]).unwrap();
+            open.extend(halves.map(|half| (half, (axis + 1) % D)));
+        }
+    }
+    Tree::from_hierarchy(points, hierarchy).unwrap()
+}
+
+/// The most leaves that the audit finds split, and the most boxes crossed, over `D L^(1-1/D)`.
+fn crossing_factors<const D: usize>(tree: &Tree<D>) -> (f64, f64) {
+    let unit = D as f64 * (tree.leaf_count() as f64).powf(1.0 - 1.0 / D as f64);
+    let audit = tree.audit(400, 5);
     (audit.leaves_split as f64 / unit, audit.layers.last().unwrap().crossing_number as f64 / unit)
 }
 
 fn keeps_the_bound<const D: usize>() {
+    let is_low = |(split, crossed): (f64, f64)| split > 0.0 && split <= 1.0 && crossed <= 1.6;
     for family in HARD {
-        let (split, crossed) = crossing_factors::<D>(family, 100_000);
-        // Over twelve decades of radius, cells are long cones whose boxes all reach the origin.
-        let (most_split, most_crossed) =
-            if *family == "log-uniform radius" { (1.3, 3.0) } else { (1.0, 1.6) };
-        assert!(split > 0.0 && split <= most_split * D as f64, "{family} in {D}-D: {split} split");
-        assert!(crossed <= most_crossed * D as f64, "{family} in {D}-D: {crossed} crossed");
+        let points = hard_family::<D>(family, 100_000, 3).unwrap();
+        let factors = crossing_factors(&Chan::default().build(&points).unwrap());
+        assert!(is_low(factors), "{family} in {D}-D: {factors:?}");
+        if *family == "thin slab" {
+            assert!(!is_low(crossing_factors(&k_d_tree(&points))), "{family} in {D}-D");
+        }
     }
+}
+
+/// Random directions, and a radius that is log-uniform over some decades.
+fn cone<const D: usize>(size: usize, decades: f64) -> Vec<[f64; D]> {
+    let powers = hard_family::<1>("uniform", size, 1).unwrap();
+    let directions = hard_family::<D>("sphere", size, 1).unwrap().into_iter().zip(powers);
+    directions.map(|(point, [power])| point.map(|x| x * 10_f64.powf(-decades * power))).collect()
+}
+
+/// Columns that share a log-normal factor.
+fn incomes<const D: usize>(size: usize) -> Vec<[f64; D]> {
+    let shared = hard_family::<1>("gaussian", size, 2).unwrap();
+    let own = hard_family::<D>("gaussian", size, 1).unwrap().into_iter().zip(shared);
+    own.map(|(point, [shared])| point.map(|x| (2.5 * shared + x / 2.0).exp())).collect()
+}
+
+fn leaf_certificate<const D: usize>(tree: &Tree<D>, tolerance: f64) -> LayerCertificate<D> {
+    let options = CertifyOptions::default().tolerance(tolerance).time_limit(Duration::MAX);
+    tree.certify(options).layers.pop().unwrap()
+}
+
+#[test]
+fn proven_crossings_grow_as_the_root_on_heavy_tails() {
+    let sets = |size| {
+        let slab = hard_family("thin slab", size, 1).unwrap();
+        [(3.0, slab), (3.0, incomes(size)), (4.0, cone(size, 12.0)), (4.0, cone::<2>(size, 100.0))]
+    };
+    for (number, ((most, small), (_, large))) in
+        sets(1 << 14).into_iter().zip(sets(1 << 18)).enumerate()
+    {
+        let [small, large, k_d] = [
+            Chan::default().build(&small).unwrap(),
+            Chan::default().build(&large).unwrap(),
+            k_d_tree(&large),
+        ]
+        .map(|tree| leaf_certificate(&tree, 0.15));
+        // Sixteen times the points, and an exponent of at most 0.58.
+        assert!(large.proven <= 5 * small.proven, "{number}: {small:?} {large:?}");
+        assert!(large.proven as f64 <= most * 64.0, "{number}: {large:?}");
+        assert!(k_d.found as f64 > most * 64.0, "{number}: {k_d:?}");
+    }
+}
+
+#[test]
+fn proven_crossings_are_low_on_heavy_tails_in_space() {
+    for (most, points) in [(4.5, incomes::<3>(1 << 18)), (6.0, cone(1 << 18, 100.0))] {
+        let tree = Chan::default().build(&points).unwrap();
+        let [ours, k_d] = [tree, k_d_tree(&points)].map(|tree| leaf_certificate(&tree, 0.35));
+        assert!(ours.proven as f64 <= most * 256.0, "{ours:?}");
+        assert!(k_d.proven as f64 > most * 256.0, "{k_d:?}");
+    }
+}
+
+#[test]
+fn answers_around_a_focus() {
+    let shifted = cone::<2>(1500, 14.0).iter().map(|point| point.map(|x| x + 0.3)).collect();
+    let huge = cone::<2>(1500, 300.0).iter().map(|point| point.map(|x| x * f64::MAX)).collect();
+    let flat = cone::<2>(1500, 30.0).iter().map(|point| [point[0], -2.0 * point[0]]).collect();
+    for points in [cone(1500, 330.0), incomes(1500), shifted, huge, flat] {
+        let index = builder::<2>(8)(&points);
+        for query in queries(&points, 8, 1) {
+            assert_eq!(index.report(&query), query.matches(&points), "{query:?}");
+        }
+    }
+    Chan::default().leaf_size(8).build(&cone::<4>(3000, 40.0)).unwrap().validate().unwrap();
 }
 
 #[test]

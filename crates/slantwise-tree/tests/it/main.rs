@@ -1,6 +1,7 @@
 //! Tests of the engine and its builders, through the public interface.
 
 mod batch;
+mod certify;
 mod chan;
 mod engine;
 mod polygons;
