@@ -46,6 +46,7 @@ pub use slantwise_multilevel::{
 };
 pub use slantwise_polynomial::{Error as PartitionError, FanOut, Partition};
 pub use slantwise_tree::{
-    Audit, Cell, Compensated, Cost, Defect, Digit, Error as TreeError, Hierarchy, LayerAudit,
-    MAX_LEAF_SIZE, MAX_POINTS, Max, Min, Semigroup, Subset, Tree, Weight, Weighted,
+    Audit, Cell, Certificate, CertifyOptions, Compensated, Cost, Defect, Digit, Error as TreeError,
+    Hierarchy, LayerAudit, LayerCertificate, MAX_LEAF_SIZE, MAX_POINTS, Max, Min, Semigroup,
+    Subset, Tree, Weight, Weighted,
 };

@@ -58,7 +58,7 @@ mod tests {
     use crate::chan::region::{Hint, Region};
     use crate::chan::{Chan, CheapCuts};
 
-    /// Cuts a slanted slab upright, into 64 parts or more, and returns the parts that a test
+    /// Cuts a slanted slab by one cutting or by many upright cuts, and returns the parts that a test
     /// hyperplane crosses on average, over `parts^(1-1/D)`.
     fn crossing_factor<const D: usize>(is_behind: bool) -> f64 {
         let points = hard_family::<D>("thin slab", 1 << 14, 1).unwrap();
@@ -71,7 +71,7 @@ mod tests {
         tests.reweigh(1);
         let options = Chan { cheap_cuts: CheapCuts::Upright, ..Chan::default().leaf_size(16) };
         let mut luck = 0;
-        while parts.len() < 64 {
+        while parts.len() < if is_behind { 2 } else { MOST_SUBCELLS } {
             for mut part in std::mem::take(&mut parts) {
                 // As after six cuts in a row that every hyperplane crossed.
                 part.excess = if is_behind { (64_f64.powf(1.0 / D as f64), 6) } else { (1.0, 0) };
@@ -93,7 +93,7 @@ mod tests {
             [crossing_factor::<2>(true), crossing_factor::<3>(true), crossing_factor::<4>(true)];
         let upright =
             [crossing_factor::<2>(false), crossing_factor::<3>(false), crossing_factor::<4>(false)];
-        assert!(cuttings.iter().all(|&factor| factor <= 2.2), "{cuttings:?} {upright:?}");
-        assert!(upright.iter().all(|&factor| factor > 2.2), "{cuttings:?} {upright:?}");
+        assert!(cuttings.iter().all(|&factor| factor <= 2.6), "{cuttings:?} {upright:?}");
+        assert!(upright.iter().all(|&factor| factor > 2.6), "{cuttings:?} {upright:?}");
     }
 }

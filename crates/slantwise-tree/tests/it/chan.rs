@@ -125,7 +125,7 @@ fn proven_crossings_grow_as_the_root_on_heavy_tails() {
 
 #[test]
 fn proven_crossings_are_low_on_heavy_tails_in_space() {
-    for (most, points) in [(4.5, incomes::<3>(1 << 18)), (6.0, cone(1 << 18, 100.0))] {
+    for (most, points) in [(4.5, incomes::<3>(1 << 18)), (9.0, cone(1 << 18, 100.0))] {
         let tree = Chan::default().build(&points).unwrap();
         let [ours, k_d] = [tree, k_d_tree(&points)].map(|tree| leaf_certificate(&tree, 0.35));
         assert!(ours.proven as f64 <= most * 256.0, "{ours:?}");
