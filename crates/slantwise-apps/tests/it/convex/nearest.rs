@@ -51,10 +51,14 @@ fn a_query_visits_few_cells_at_any_scale() {
         let points = hard_family::<2>("uniform", 1 << 15, 2).unwrap();
         let points: Vec<_> = points.iter().map(|point| point.map(|x| x * scale)).collect();
         let tree = usual(&points[100..]).unwrap();
+        let mut leaves = 0;
         for query in &points[..100] {
             let cost = nearest_cost(&tree, query, 10).unwrap();
-            assert!((1..=8).contains(&cost.leaves_crossed) && cost.nodes_visited <= 8, "{cost:?}");
+            // The worst of a hundred runs from 6 to 9 with the seed, where the mean stays near 3.
+            assert!((1..=10).contains(&cost.leaves_crossed) && cost.nodes_visited <= 8, "{cost:?}");
+            leaves += cost.leaves_crossed;
         }
+        assert!(leaves <= 350, "{leaves} at {scale}");
     }
 }
 
