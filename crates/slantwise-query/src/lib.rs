@@ -21,7 +21,7 @@ pub use aggregate::{Aggregate, Statistic, Total};
 pub use answer::{Listing, Prepared, Question, Report, Row, Summary};
 pub use convex::{Halfspaces, Optimum, extreme_points};
 pub use dimension::{MAX_DIMENSION, check as check_dimension};
-pub use engine::{Audit, Index, Weighted, Writer, remove_rows, weights_of};
+pub use engine::{Audit, CertifiedLayer, Index, Weighted, Writer, remove_rows, weights_of};
 pub use error::{Error, Result};
 pub use globe::Radius;
 pub use options::{Limits, Options, Plan, Watcher};

@@ -2,17 +2,18 @@
 
 use std::fmt::{self, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Args;
-use slantwise::FileSummary;
+use slantwise::{CertifyOptions, FileSummary};
 use slantwise_io::{Figure, Format, Kind, format_number};
 use slantwise_query::{Audit, Index, Points, Stats};
 
 use super::common::start_table;
 use crate::failure::{Failure, Result};
 use crate::options::{IndexOptions, InputOptions, up_to};
-use crate::output::OutputOptions;
-use crate::progress::Progress;
+use crate::output::{Output, OutputOptions};
+use crate::progress::{Progress, warn};
 use crate::stats;
 
 /// Summarize the points and their index, with the crossing number of each layer
@@ -24,6 +25,12 @@ pub(crate) struct Inspect {
     /// Print the leaf of each row instead
     #[arg(long)]
     leaves: bool,
+    /// Prove a bound on the cells of each layer that any hyperplane crosses instead
+    #[arg(long, conflicts_with_all = ["leaves", "hyperplanes"])]
+    certify: bool,
+    /// Stop the proof after this long, with the best bounds so far [default: 50, or 10 above three dimensions]
+    #[arg(long, value_name = "SECONDS", value_parser = up_to(1_000_000), requires = "certify")]
+    time_limit: Option<usize>,
     /// How many hyperplanes to try in search of the one that crosses the most cells
     #[arg(long, value_name = "N", default_value = "2000", value_parser = up_to(100_000_000), conflicts_with = "leaves")]
     hyperplanes: usize,
@@ -57,6 +64,8 @@ impl Inspect {
                 rows.push(&[points.row(at).into(), leaf.into()], Figure::Point(points.point(at)))?;
             }
             rows.finish()?;
+        } else if self.certify {
+            certify(&index, self.time_limit, &output)?;
         } else {
             let progress = Progress::start("auditing", None);
             let defective =
@@ -74,6 +83,24 @@ impl Inspect {
         }
         Ok(())
     }
+}
+
+fn certify(index: &Index, seconds: Option<usize>, output: &Output) -> Result<()> {
+    let limit = seconds.map(|seconds| Duration::from_secs(seconds as u64));
+    let options = limit.into_iter().fold(CertifyOptions::default(), CertifyOptions::time_limit);
+    let progress = Progress::start("certifying", None);
+    let layers = index.certify(options)?;
+    drop(progress);
+    if layers.iter().any(|layer| layer.timed_out) {
+        warn("the time ran out: the bounds hold, and a longer --time-limit may lower them");
+    }
+    let own = ["layer", "cells", "found", "proven"].map(|name| (name, Kind::Integer));
+    let mut rows = start_table(output, (&own, &[]), None, false)?;
+    for (depth, layer) in layers.iter().enumerate() {
+        let numbers = [depth + 1, layer.cells, layer.found, layer.proven];
+        rows.push(&numbers.map(Into::into), Figure::None)?;
+    }
+    rows.finish()
 }
 
 /// The least and the greatest value on an axis.

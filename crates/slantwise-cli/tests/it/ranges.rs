@@ -136,6 +136,17 @@ fn inspect_shows_layers_and_leaves() {
 }
 
 #[test]
+fn inspect_certifies_each_layer() {
+    let table = Folder::with_samples().run("inspect places.csv --leaf-size 8 --certify");
+    assert!(table.starts_with("layer,cells,found,proven\n1,"), "{table}");
+    let leaves: Vec<usize> =
+        table.lines().last().unwrap().split(',').map(|field| field.parse().unwrap()).collect();
+    let [_, cells, found, proven] = leaves[..] else { panic!("{table}") };
+    assert!(cells >= 250 && (found..=found + 4).contains(&proven), "{table}");
+    assert!(found > 0 && proven * proven <= 9 * cells, "{table}");
+}
+
+#[test]
 fn stats_show_that_a_tree_is_cheaper_than_a_scan() {
     let folder = Folder::with_samples();
     let stats = |method| {

@@ -1,6 +1,6 @@
 //! Looking into an index: its invariants, its leaves, and how well it resists hyperplanes.
 
-use slantwise_index::LayerAudit;
+use slantwise_index::{CertifyOptions, LayerAudit, LayerCertificate};
 
 use super::index::with_engine;
 use crate::dimension::with_dimension;
@@ -16,6 +16,22 @@ pub struct Audit {
     pub leaves_split: usize,
     /// How many hyperplanes were tried.
     pub hyperplanes: usize,
+}
+
+/// A [`LayerCertificate`] without the dimension.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CertifiedLayer {
+    /// The cells in the layer.
+    pub cells: usize,
+    /// How many of them a query bounded by the `witness` enters.
+    pub found: usize,
+    /// No hyperplane crosses more of them.
+    pub proven: usize,
+    /// The normal and the offset of the worst hyperplane found, unless none crossed a cell.
+    pub witness: Option<(Vec<f64>, f64)>,
+    /// Whether the time limit ended the search.
+    pub timed_out: bool,
 }
 
 impl Index {
@@ -39,6 +55,23 @@ impl Index {
             let slantwise_index::Audit { layers, leaves_split, hyperplanes, .. } =
                 self.tree::<D>()?.audit(hyperplanes, seed);
             Ok(Audit { layers, leaves_split, hyperplanes })
+        })
+    }
+
+    /// Proves a bound on the crossing number of each layer, from the top down; see
+    /// [`Tree::certify`](slantwise_index::Tree::certify).
+    ///
+    /// # Errors
+    /// The index is a file.
+    pub fn certify(&self, options: CertifyOptions) -> Result<Vec<CertifiedLayer>> {
+        with_dimension!(self.dimension(), D => {
+            let erase = |layer: LayerCertificate<D>| {
+                let LayerCertificate { cells, found, proven, witness, timed_out, .. } = layer;
+                let witness = witness.map(|plane| plane.rounded());
+                let witness = witness.map(|(normal, offset)| (normal.to_vec(), offset));
+                CertifiedLayer { cells, found, proven, witness, timed_out }
+            };
+            Ok(self.tree::<D>()?.certify(options).layers.into_iter().map(erase).collect())
         })
     }
 

@@ -11,7 +11,7 @@ mod stream;
 mod weighted;
 mod writer;
 
-pub use self::audit::Audit;
+pub use self::audit::{Audit, CertifiedLayer};
 pub(crate) use self::extent::Extent;
 pub use self::index::Index;
 pub(crate) use self::parts::Part;
