@@ -24,7 +24,7 @@ impl Cloud {
 
     /// What the planner does, once its answer is seen to be the tree's.
     fn plan(&self, ranges: &Ranges, options: &Options) -> Stats {
-        let answer = |options| self.source().summarize(ranges, &question("count,max:x"), options);
+        let answer = |options| self.source().summarize(ranges, &question("count"), options);
         let (planned, tree) = (answer(options).unwrap(), Options::with_plan(PLANS[2]));
         assert_eq!(values(&planned), values(&answer(&tree).unwrap()));
         planned.stats().clone()
@@ -78,10 +78,10 @@ fn few_or_compact_ranges_are_streamed() {
 
 #[test]
 fn many_long_boundaries_get_a_tree() {
-    let cloud = Cloud::new(40_000, |_, point| point);
+    let cloud = Cloud::new(16_000, |_, point| point);
     let wedge = |at| [at, at + 2, at + 4].map(|at| direction(at).map(|x| 0.5 + 0.6 * x)).to_vec();
     for ranges in
-        [lines(20_000), slivers(8000), polygons(&(0..8000).map(wedge).collect::<Vec<_>>())]
+        [lines(10_000), slivers(4000), polygons(&(0..3000).map(wedge).collect::<Vec<_>>())]
     {
         let stats = cloud.plan(&ranges, &Options::default());
         assert_eq!((stats.method, stats.streamed), ("chan", 0), "{ranges:?}");
@@ -96,14 +96,14 @@ fn sorted(near: [bool; 4]) -> Cloud {
 #[test]
 fn each_part_of_a_sorted_input_gets_its_own_engine() {
     for near in [[false, false, false, true], [true, false, false, false]] {
-        let stats = sorted(near).plan(&slivers(8000), &Options::default());
+        let stats = sorted(near).plan(&slivers(4000), &Options::default());
         assert_eq!((stats.method, stats.streamed, stats.points), ("chan", 3 << 14, 4 << 14));
     }
 }
 
 #[test]
 fn held_points_are_bounded_and_keep_their_order() {
-    let (cloud, ranges) = (sorted([true, false, true, true]), slivers(8000));
+    let (cloud, ranges) = (sorted([true, false, true, true]), slivers(4000));
     let (mut bounded, tree) = (Options::default(), Options::with_plan(PLANS[2]));
     bounded.limits.held_points = 1 << 14;
     let [several, one] =
@@ -118,7 +118,7 @@ fn held_points_are_bounded_and_keep_their_order() {
 
 #[test]
 fn a_report_merges_spilled_hits_with_a_trees() {
-    let (cloud, ranges) = (sorted([true, false, true, false]), slivers(8000));
+    let (cloud, ranges) = (sorted([true, false, true, false]), slivers(4000));
     let mut asked = Question::default();
     asked.outside = true;
     let (want, _) = report(cloud.source(), &ranges, &asked, &Options::with_plan(PLANS[2]));

@@ -54,8 +54,7 @@ fn a_query_visits_few_cells_at_any_scale() {
         let mut leaves = 0;
         for query in &points[..100] {
             let cost = nearest_cost(&tree, query, 10).unwrap();
-            // The worst of a hundred runs from 6 to 9 with the seed, where the mean stays near 3.
-            assert!((1..=10).contains(&cost.leaves_crossed) && cost.nodes_visited <= 8, "{cost:?}");
+            assert!((1..=8).contains(&cost.leaves_crossed) && cost.nodes_visited <= 8, "{cost:?}");
             leaves += cost.leaves_crossed;
         }
         assert!(leaves <= 350, "{leaves} at {scale}");
