@@ -9,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use slantwise::{Builder, InstructionSet, MAX_LEAF_SIZE, Method};
 use slantwise_io::{
-    Crs, Decimal, Delimiter, Encoding, Expression, GeometryKind, Queries, ReadOptions, Source,
+    Crs, Decimal, Delimiter, Encoding, Expression, GeometryKind, Queries, ReadOptions, Shape, Source,
     Table,
 };
 use slantwise_query::{Data, Hints, Options, Plan, Stats};
@@ -98,6 +98,7 @@ impl InputOptions {
 
     pub(crate) fn apply_filter(&self, source: &mut slantwise_query::Source<'_>) -> Result<()> {
         let Some(condition) = self.filter()? else { return Ok(()) };
+        warn_of("--filter", condition.warnings());
         source.filter(&condition).map_err(|error| match error {
             slantwise_query::Error::Input(error) => error.in_file("--filter").into(),
             other => other.into(),
@@ -236,6 +237,10 @@ impl IndexOptions {
     }
 }
 
+fn warn_of(flag: &str, warnings: impl IntoIterator<Item = slantwise_io::Error>) {
+    warnings.into_iter().for_each(|warning| warn(&explain(&warning.in_file(flag))));
+}
+
 /// Parses a count from 1 to `limit`.
 pub(crate) fn up_to(limit: usize) -> impl TypedValueParser<Value = usize> {
     within(1, limit)
@@ -297,7 +302,15 @@ impl RangeOptions {
     ) -> Result<Queries> {
         match (&self.range, &self.queries) {
             (Some(text), _) => {
-                Queries::single("--where", text).map_err(|error| Failure::from(error).into_usage())
+                let one = Queries::single("--where", text);
+                let one = one.map_err(|error| Failure::from(error).into_usage())?;
+                for shape in one.queries.iter().map(|query| &query.shape) {
+                    match shape {
+                        Shape::Expression(range) => warn_of("--where", range.warnings()),
+                        polygons => warn_of("--where", polygons.stray_hole()),
+                    }
+                }
+                Ok(one)
             }
             (None, Some(path)) => {
                 Ok(Queries::read_with(input.open_queries(path)?, label, keeps_properties)?)

@@ -125,6 +125,14 @@ fn a_late_error_on_a_pipe_leaves_no_partial_result() {
 }
 
 #[test]
+fn doubtful_ranges_on_the_command_line_get_a_warning() {
+    let warning = |flags: &str| folder().ends(0, &format!("count d.csv {flags}")).1;
+    assert!(warning("--where x<1700000000000000001").contains("1700000000000000001"));
+    assert!(warning("--where x>0 --filter y<1700000000000000001").contains("1700000000000000001"));
+    assert!(warning("--where 'POLYGON ((0 0, 4 0, 0 4), (8 8, 9 8, 8 9))'").contains("hole"));
+}
+
+#[test]
 fn the_sample_is_streamed() {
     let stats = Folder::with_samples().stats("summarize places.csv --queries regions.geojson");
     assert_eq!(
