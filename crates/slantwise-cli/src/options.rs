@@ -9,8 +9,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use slantwise::{Builder, InstructionSet, MAX_LEAF_SIZE, Method};
 use slantwise_io::{
-    Crs, Decimal, Delimiter, Encoding, Expression, GeometryKind, Queries, ReadOptions, Shape, Source,
-    Table,
+    Crs, Decimal, Delimiter, Encoding, Expression, GeometryKind, Queries, ReadOptions, Shape,
+    Source, Table,
 };
 use slantwise_query::{Data, Hints, Options, Plan, Stats};
 

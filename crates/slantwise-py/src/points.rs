@@ -1,10 +1,11 @@
 //! The class behind `PointIndex`.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use slantwise::FileOptions;
+use slantwise::{CertifyOptions, FileOptions};
 use slantwise_io::Cause;
 use slantwise_io::svg::render;
 use slantwise_query::picture::Scene;
@@ -16,6 +17,9 @@ use crate::input::{Array, Options, Table, WeightArray};
 use crate::notes::Notes;
 use crate::ranges::Batch;
 use crate::threads::{batch, job, waves};
+
+/// The fields of Python's `LayerCertificate`.
+type CertifiedLayer = (usize, usize, usize, Option<(Vec<f64>, f64)>, bool);
 
 #[pyclass(frozen, module = "slantwise._native")]
 pub(crate) struct Points {
@@ -243,6 +247,14 @@ impl Points {
             None => Ok(self.index.take(&rows)?),
         };
         array(py, job(py, take)?, [rows.len(), self.dimension()])
+    }
+
+    fn certify(&self, py: Python<'_>, seconds: Option<f64>) -> Result<Vec<CertifiedLayer>> {
+        let limit =
+            seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+        let options = limit.into_iter().fold(CertifyOptions::default(), CertifyOptions::time_limit);
+        let layers = job(py, || Ok(self.index.certify(options)?))?.into_iter();
+        Ok(layers.map(|l| (l.cells, l.found, l.proven, l.witness, l.timed_out)).collect())
     }
 
     fn svg(&self, py: Python<'_>, ranges: &[u8], columns: Vec<String>) -> Result<String> {

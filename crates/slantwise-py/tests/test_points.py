@@ -126,3 +126,13 @@ def test_the_examples_run(page, tmp_path):
     examples = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
     assert examples
     subprocess.run([sys.executable, "-c", "\n".join(examples)], cwd=tmp_path, check=True)
+
+
+def test_a_certificate_bounds_each_layer():
+    index = PointIndex(np.random.default_rng(1).random((20_000, 2)), method="chan")
+    leaves = index.certify()[-1]
+    assert 0 < leaves.found <= leaves.proven <= min(leaves.found + 4, 3 * leaves.cells**0.5)
+    assert 0 < index.count(Halfspace(*leaves.witness)) < len(index) and not leaves.timed_out
+    assert index.certify(time_limit=0)[-1].proven == leaves.cells
+    with pytest.raises(ValueError, match="time_limit"):
+        index.certify(time_limit=-1)

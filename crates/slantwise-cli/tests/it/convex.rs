@@ -81,8 +81,7 @@ fn a_ray_goes_by_the_names_of_the_variables() {
 
 #[test]
 fn nearest_says_how_it_reads_columns_of_other_names() {
-    let folder =
-        Folder::with(&[("p.csv", "lat,lon\n45,10\n"), ("q.csv", "north,east\n45,10\n")]);
+    let folder = Folder::with(&[("p.csv", "lat,lon\n45,10\n"), ("q.csv", "north,east\n45,10\n")]);
     let (_, warning) = folder.ends(0, "nearest p.csv --queries q.csv");
     assert!(warning.contains("reading north, east as the data's lon, lat"), "{warning}");
     assert_eq!(folder.ends(0, "nearest p.csv --queries p.csv").1, "");

@@ -8,7 +8,7 @@ from ._native import VERSION as __version__
 from ._notes import SlantwiseWarning
 from ._points import PointIndex, Svg
 from ._ranges import Ball, Halfspace, Simplex
-from ._results import Hits, Neighbours
+from ._results import Hits, LayerCertificate, Neighbours
 from ._shapes import SegmentIndex, SimplexIndex, Triangulation, spanning_tree, triangulate
 from ._zones import assign, summarize
 
@@ -19,6 +19,7 @@ __all__ = [
     "File",
     "Halfspace",
     "Hits",
+    "LayerCertificate",
     "Neighbours",
     "Optimum",
     "PointIndex",

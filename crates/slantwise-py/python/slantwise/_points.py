@@ -14,7 +14,7 @@ from ._frames import Frame, named_columns
 from ._jobs import Job, new_job, open_points, table_of
 from ._notes import Noted, warn
 from ._numbers import Floats, Rows, as_count, as_weights
-from ._results import Neighbours, integer_array
+from ._results import LayerCertificate, Neighbours, integer_array
 from ._search import PointSearch
 from ._tables import as_points, default_names, is_frame, named_points, options
 
@@ -168,6 +168,19 @@ class PointIndex(PointSearch):
     @property
     def _names(self) -> tuple[str, ...]:
         return self.columns + self._aliases
+
+    def certify(self, time_limit: float | None = None) -> list[LayerCertificate]:
+        """Proves a bound on each layer's crossing number, from the top layer down to the leaves.
+
+        The search stops after ``time_limit`` seconds: by default 50, or 10 above three dimensions.
+        For an open file, this describes a tree that is built afresh over its points.
+        """
+        if time_limit is not None and not time_limit >= 0:
+            raise ValueError(f"time_limit must be at least 0 seconds, not {time_limit}")
+        native = self._native
+        if self._path is not None:
+            native = _native.Points(native.contents()[1], None, self._options)
+        return [LayerCertificate(*layer) for layer in native.certify(time_limit)]
 
     def svg(self, ranges: object = ()) -> Svg:
         """A picture of planar points, a layer of their cells, and any ranges."""

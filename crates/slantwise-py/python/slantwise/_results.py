@@ -15,6 +15,20 @@ class Neighbours(NamedTuple):
     distances: NDArray[np.float64]
 
 
+class LayerCertificate(NamedTuple):
+    """Bounds on the cells of one layer that a hyperplane makes a query look inside.
+
+    ``Halfspace(*witness)`` enters ``found`` of them, and no halfspace more than ``proven``. That holds
+    even if the search has ``timed_out``. There is no witness if nothing crossed a cell.
+    """
+
+    cells: int
+    found: int
+    proven: int
+    witness: tuple[list[float], float] | None
+    timed_out: bool
+
+
 class Hits(NamedTuple):
     """Where rays end, at ``origin + t * direction``: scalars for one ray, arrays for many.
 
