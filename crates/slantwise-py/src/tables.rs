@@ -132,12 +132,11 @@ impl Records {
     }
 }
 
+/// The nearest float, and what rounding took from an integer.
+type Weight = (f64, i64);
+
 /// Each weight is its nearest float and what rounding took from it.
-fn read(
-    table: Table,
-    projection: &Projection,
-    notes: &Notes,
-) -> Result<(Vec<f64>, Vec<(f64, i64)>)> {
+fn read(table: Table, projection: &Projection, notes: &Notes) -> Result<(Vec<f64>, Vec<Weight>)> {
     let (mut coordinates, mut weights) = (Vec::new(), Vec::new());
     table.scan(projection, &|batch| Ok(batch.clone()), &mut |batch: Batch| {
         if notes.0.is_cancelled() {

@@ -12,7 +12,8 @@ fn a_region_gets_exact_statistics() {
     let served = Served::new(Settings::default());
     let about = served.ask("about", json!({}));
     assert_eq!((&about["columns"], &about["value"]), (&json!(["x", "y", "w"]), &json!("w")));
-    let ranges: [(&str, fn(i128, i128) -> bool); 3] = [
+    type Holds = fn(i128, i128) -> bool;
+    let ranges: [(&str, Holds); 3] = [
         (TRIANGLE, |x, y| x + y <= 80),
         ("(X - 50)^2 + (y - 50)^2 <= 25^2", |x, y| (x - 50).pow(2) + (y - 50).pow(2) <= 625),
         ("x^3 < y^2", |x, y| x.pow(3) < y * y),

@@ -33,7 +33,8 @@ impl Aggregate for Median {
             return Value::Missing;
         }
         let (below, &mut upper, _) = all.select_nth_unstable_by(count / 2, Number::total_cmp);
-        let lower = below.iter().copied().max_by(Number::total_cmp).filter(|_| count % 2 == 0);
+        let lower =
+            below.iter().copied().max_by(Number::total_cmp).filter(|_| count.is_multiple_of(2));
         let twice = lower.unwrap_or(upper).exact(integers) + upper.exact(integers);
         Value::Float(twice.scaled(-1).to_f64())
     }

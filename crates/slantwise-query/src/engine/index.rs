@@ -151,7 +151,7 @@ impl Index {
     /// What a file says of itself.
     pub fn summary(&self) -> Option<FileSummary> {
         let summary = || with_engine!(self, D, _ => Ok(None), file => Ok(Some(file.summary())));
-        summary().unwrap_or_else(|_: Error| None)
+        Result::ok(summary()).flatten()
     }
 
     /// Its sizes and its build time. Counting a file's leaves reads every node, so they are 0 unless

@@ -17,7 +17,7 @@ use crate::{Index, Options, Plan, Ranges, Result, Source, Stats};
 
 /// What a point costs in a tree, in the nanoseconds of [`Stream::cost`]: its share of the build,
 /// and a fifth more for the searches. Where the stream costs as much, they take no more than that.
-const TREE_COST: f64 = 600.0;
+const TREE_COST: f64 = 450.0;
 
 /// One question on its way through the engines.
 pub(crate) struct Planner<'a> {

@@ -191,7 +191,7 @@ impl Index {
     /// confirm it.
     pub fn flush_warning(&self) -> Option<slantwise_io::Error> {
         let failure = || with_engine!(self, D, _ => Ok(None), file => Ok(file.flush_failure().map(ToString::to_string)));
-        let failure = failure().unwrap_or_else(|_: Error| None)?;
+        let failure = Result::ok(failure())??;
         let advice = "the change is made, but a power cut may undo it; do not repeat it";
         Some(Cause::Value(format!("{failure}; {advice}")).into())
     }

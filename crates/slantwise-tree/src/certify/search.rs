@@ -269,7 +269,7 @@ impl<'a> Search<'a> {
         ratios[..voters].sort_unstable_by(f64::total_cmp);
         // Between two changes, since a cell that changes at the corner itself stays open in both halves.
         let (low, high) = (ratios[voters.saturating_sub(2) / 2], ratios[voters / 2]);
-        let skew = if simplex.depth % 2 == 0 { 1.01 } else { 0.99 };
+        let skew = if simplex.depth.is_multiple_of(2) { 1.01 } else { 0.99 };
         let ratio = if low < high { low.sqrt() * high.sqrt() } else { low * skew };
         let blend = |ratio| ends[0].blend(ends[1], ratio, shapes.dimension);
         Some((edge, blend(ratio).or_else(|| blend(ratio.sqrt())).or_else(|| blend(1.0))?))
