@@ -14,6 +14,10 @@ pub(super) trait Guide<const D: usize> {
     /// Whether the next best leaf is usually wanted too, so that it is worth fetching early.
     const LOOKS_AHEAD: bool = false;
 
+    /// Whether the search leaves a subtree as soon as a cell elsewhere is more promising. Bounds
+    /// overlap, so the first subtree may be the wrong one, and its far leaves are then spared.
+    const SWITCHES: bool = false;
+
     /// For each child, a number that no key of its points is below.
     fn bounds<S: Simd>(&self, simd: S, children: &Children<D>) -> Lanes<S>;
 
@@ -41,11 +45,24 @@ struct Descent<'a, const D: usize, G> {
     cost: &'a mut Cost,
 }
 
-/// The children of one cell on the current path.
+/// With more open families than this, a search goes on with the latest, which bounds their number.
+const COMPARED: usize = 8;
+
+/// The children of one cell that was entered.
 struct Family<'a, const D: usize> {
     first: Cell<'a, D>,
     bounds: [f64; FAN_OUT],
     unvisited: u16,
+    /// The least bound of an unvisited child, for a guide that switches.
+    best: f64,
+}
+
+impl<const D: usize> Family<'_, D> {
+    #[inline(always)]
+    fn find_best(&mut self) {
+        let lane = least(&self.bounds, self.unvisited);
+        self.best = self.bounds.get(lane).copied().unwrap_or(f64::INFINITY);
+    }
 }
 
 impl<const D: usize, G: Guide<D>> Kernel for Descent<'_, D, G> {
@@ -69,17 +86,31 @@ impl<const D: usize, G: Guide<D>> Kernel for Descent<'_, D, G> {
             if let Some((children, first)) = below.take() {
                 cost.nodes_visited += 1;
                 let bounds = guide.bounds(simd, children).to_array();
-                path.push(Family { first, bounds, unvisited: first.sibling_lanes() });
+                let mut family =
+                    Family { first, bounds, unvisited: first.sibling_lanes(), best: 0.0 };
+                if G::SWITCHES {
+                    family.find_best();
+                }
+                path.push(family);
             }
-            let Some(family) = path.last_mut() else { return };
+            let Some(mut chosen) = path.len().checked_sub(1) else { return };
+            if G::SWITCHES && path.len() <= COMPARED {
+                for at in (0..chosen).rev() {
+                    chosen = if path[at].best < path[chosen].best { at } else { chosen };
+                }
+            }
+            let family = &mut path[chosen];
             let bounds = &family.bounds;
             family.unvisited &= !Lanes::splat(simd, guide.limit()).below(Lanes::load(simd, bounds));
             let lane = least(bounds, family.unvisited);
             let Some(cell) = family.first.sibling(lane) else {
-                path.pop();
+                path.remove(chosen);
                 continue;
             };
             family.unvisited &= !(1 << lane);
+            if G::SWITCHES {
+                family.find_best();
+            }
             if guide.enter(cell) {
                 below = cell
                     .child_enclosures()
@@ -88,7 +119,7 @@ impl<const D: usize, G: Guide<D>> Kernel for Descent<'_, D, G> {
                 if below.is_none() {
                     leaf = cell.positions();
                     if G::LOOKS_AHEAD {
-                        let next = family.first.sibling(least(bounds, family.unvisited));
+                        let next = family.first.sibling(least(&family.bounds, family.unvisited));
                         for cell in [cell].into_iter().chain(next) {
                             prefetch(&cell.points()[..cell.points().len().min(RUN)]);
                         }

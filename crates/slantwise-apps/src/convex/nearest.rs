@@ -319,6 +319,7 @@ impl<const D: usize> Ball<'_, D> {
 
 impl<const D: usize> Guide<D> for Ball<'_, D> {
     const LOOKS_AHEAD: bool = true;
+    const SWITCHES: bool = true;
 
     /// Rounding is monotonic, and these are the steps that give a point's square.
     #[inline(always)]

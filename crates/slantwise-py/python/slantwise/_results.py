@@ -18,8 +18,8 @@ class Neighbours(NamedTuple):
 class LayerCertificate(NamedTuple):
     """Bounds on the cells of one layer that a hyperplane makes a query look inside.
 
-    ``Halfspace(*witness)`` enters ``found`` of them, and no halfspace more than ``proven``. That holds
-    even if the search has ``timed_out``. There is no witness if nothing crossed a cell.
+    ``Halfspace(*witness)`` enters ``found`` of them, and no halfspace more than ``proven``. That
+    holds even if the search has ``timed_out``. There is no witness if no cell was crossed.
     """
 
     cells: int

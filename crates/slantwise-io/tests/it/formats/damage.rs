@@ -36,13 +36,11 @@ fn is_delegated(test: &str) -> bool {
     true
 }
 
+type Reader<'a> = dyn Fn(&[u8], &ReadOptions) -> Result<Vec<String>> + 'a;
+
 /// Cuts the file, and overwrites a word of it, at about a hundred places. Returns how many of the
 /// changes were read as other records.
-fn abuse(
-    name: &str,
-    whole: &[u8],
-    read: &dyn Fn(&[u8], &ReadOptions) -> Result<Vec<String>>,
-) -> usize {
+fn abuse(name: &str, whole: &[u8], read: &Reader<'_>) -> usize {
     let (wanted, mut misread) = (read(whole, &ReadOptions::default()).unwrap(), 0);
     assert!(!wanted.is_empty());
     for at in (16..whole.len() - 4).step_by((whole.len() / 100) | 1) {
