@@ -1,4 +1,7 @@
-"""Writes the binary fixtures as pandas, GeoPandas, Polars, pyarrow and NumPy do. Run it in this folder."""
+"""Writes the binary fixtures as pandas, GeoPandas, Polars, pyarrow and NumPy do.
+
+Run it in this folder.
+"""
 
 import datetime
 from decimal import Decimal
@@ -151,5 +154,6 @@ point = shapely.to_wkb(shapely.Point(1, 2, numpy.nan), flavor="iso")
 write(
     "declared.parquet",
     {"geom": ["a", "b"], "GEOM": [point, point[:-1]], "n": [1, 2]},
-    '{"primary_column": "GEOM", "columns": {"GEOM": {"encoding": "WKB", "crs": "EPSG:4269", "edges": "spherical"}}}',
+    '{"primary_column": "GEOM", "columns": {"GEOM": {"encoding": "WKB", "crs": "EPSG:4269", '
+    '"edges": "spherical"}}}',
 )

@@ -1,4 +1,7 @@
-"""Writes the fixtures of coordinate systems and of the GIS, LiDAR, sheet and Arrow formats. Run it in this folder."""
+"""Writes the fixtures of coordinate systems and of the GIS, LiDAR, sheet and Arrow formats.
+
+Run it in this folder.
+"""
 
 import gzip
 import sqlite3
@@ -75,7 +78,8 @@ def gis() -> None:
         pyogrio.write_dataframe(plain, f"{scratch}/all.gpkg", layer="plain")
         with closing(sqlite3.connect(f"{scratch}/all.gpkg")) as database:
             database.executescript("""
-                CREATE VIEW endless AS WITH RECURSIVE n(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM n) SELECT x FROM n;
+                CREATE VIEW endless AS
+                    WITH RECURSIVE n(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM n) SELECT x FROM n;
                 INSERT INTO gpkg_contents (table_name, data_type) VALUES ('endless', 'attributes');
                 PRAGMA page_size = 512; VACUUM; PRAGMA journal_mode = WAL;""")
         Path("layers.gpkg.gz").write_bytes(

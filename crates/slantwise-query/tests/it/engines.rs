@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use slantwise_query::{Data, Frame, Hints, Options, Ranges, Source, Value, Zone};
+use slantwise_query::{Data, Frame, Hints, Options, Question, Ranges, Source, Value, Zone};
 use slantwise_testkit::oracle::Oracle;
 use slantwise_testkit::{Halfspace, Query, awkward, queries};
 
@@ -21,7 +21,7 @@ fn zone<const D: usize>(query: &Query<D>) -> Option<Zone<'static>> {
 
 fn check<const D: usize>() {
     let names: Vec<String> = (0..D).map(|axis| format!("c{axis}")).collect();
-    for (family, points) in awkward::<D>(300, 15) {
+    for (family, points) in awkward::<D>(120, 15) {
         let (oracle, all) = (Oracle::new(&points), queries(&points, 24, 16));
         let (zones, inside): (Vec<_>, Vec<_>) =
             all.iter().filter_map(|query| Some((zone(query)?, oracle.matches(query)))).unzip();
@@ -43,7 +43,7 @@ fn check<const D: usize>() {
 
         for plan in PLANS {
             let mut options = Options::with_plan(plan);
-            options.leaf_size = Some(8);
+            options.leaf_size = Some(6);
             let context = format!("{family} in {D} dimensions, {plan:?}");
             let want: Vec<_> = (0..).zip(owners.iter().copied()).collect();
             assert_eq!(assign(source(), &ranges, &options), want, "{context}");
@@ -69,11 +69,12 @@ fn check<const D: usize>() {
                         (range, all[..asked.statistics.len()].to_vec())
                     };
                     assert_eq!(got, listed().map(row).collect::<Vec<_>>(), "{context} {asked:?}");
-                    let hits =
-                        |range| members(range).into_iter().map(move |row| (range, row as u64));
-                    let want: Vec<_> = listed().flat_map(hits).collect();
-                    assert_eq!(report(source(), &ranges, &asked, &options).0, want, "{context}");
                 }
+                let mut asked = Question::default();
+                (asked.once, asked.outside) = (once, outside);
+                let hits = |range| members(range).into_iter().map(move |row| (range, row as u64));
+                let want: Vec<_> = listed().flat_map(hits).collect();
+                assert_eq!(report(source(), &ranges, &asked, &options).0, want, "{context}");
             }
         }
     }

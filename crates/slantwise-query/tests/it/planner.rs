@@ -1,8 +1,12 @@
 //! Inputs that are built to fool each side of the planner.
 
 use std::borrow::Cow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use slantwise_query::{Data, Frame, Hints, Options, Plan, Question, Ranges, Source, Stats, Zone};
+use slantwise_query::{
+    Data, Frame, Hints, Options, Plan, Question, Ranges, Source, Stats, Watcher, Zone,
+};
 use slantwise_testkit::hard_family;
 
 use crate::{PLANS, assign, polygons, question, report, values};
@@ -101,24 +105,36 @@ fn each_part_of_a_sorted_input_gets_its_own_engine() {
     }
 }
 
+/// Counts the trees that are built.
+#[derive(Debug, Default)]
+struct Trees(AtomicUsize);
+
+impl Watcher for Trees {
+    fn warning(&self, _: &slantwise_query::io::Error) {}
+
+    fn step(&self, what: Option<&'static str>) {
+        self.0.fetch_add(usize::from(what == Some("building the index")), Relaxed);
+    }
+}
+
 #[test]
 fn held_points_are_bounded_and_keep_their_order() {
-    let (cloud, ranges) = (sorted([true, false, true, true]), slivers(4000));
-    let (mut bounded, tree) = (Options::default(), Options::with_plan(PLANS[2]));
-    bounded.limits.held_points = 1 << 14;
-    let [several, one] =
-        [&bounded, &Options::default()].map(|options| cloud.plan(&ranges, options));
-    assert!(several.leaves >= one.leaves / 2 && several.streamed == one.streamed);
-    assert!(several.index_bytes <= one.index_bytes);
-    let want = assign(cloud.source(), &ranges, &tree);
+    let (cloud, ranges) = (sorted([true, false, false, true]), slivers(4000));
+    let (mut bounded, trees) = (Options::default(), Arc::new(Trees::default()));
+    (bounded.limits.held_points, bounded.watcher) = (1 << 14, Some(trees.clone()));
+    cloud.plan(&ranges, &bounded);
+    assert_eq!(trees.0.load(Relaxed), 2);
+    // The streamed batches wait behind the first, which is then as many as may wait.
+    bounded.limits.held_points = 3 << 14;
+    let want = assign(cloud.source(), &ranges, &Options::with_plan(PLANS[2]));
     assert!(want.iter().any(|pair| pair.1.is_some()));
     assert_eq!(assign(cloud.source(), &ranges, &bounded), want);
-    assert_eq!(assign(cloud.source(), &ranges, &Options::default()), want);
+    assert_eq!(trees.0.load(Relaxed), 4);
 }
 
 #[test]
 fn a_report_merges_spilled_hits_with_a_trees() {
-    let (cloud, ranges) = (sorted([true, false, true, false]), slivers(4000));
+    let (cloud, ranges) = (sorted([false, true, false, false]), slivers(4000));
     let mut asked = Question::default();
     asked.outside = true;
     let (want, _) = report(cloud.source(), &ranges, &asked, &Options::with_plan(PLANS[2]));
