@@ -34,9 +34,9 @@ pub(in crate::table) fn open(mut source: Source) -> Result<Opened> {
     };
     let index = || source.sibling("shx")?.map(Index::open).transpose();
     // An editor may have moved shapes. Only then does the file have to be stored.
-    let runs_in_order = index()?.map_or(Ok(true), Index::is_in_order)?;
+    let is_in_order = index()?.map_or(Ok(true), Index::runs_in_order)?;
     let index = index()?;
-    let stored = (!runs_in_order).then(|| source.stored()).transpose()?;
+    let stored = (!is_in_order).then(|| source.stored()).transpose()?;
     let mut input = stored.as_ref().map_or(Input::new(source.bytes, 0), |file| file.input(0));
     let length = read_header(&mut input)?;
     super::opened(Shapes { input, stored, length, index, dbf, buffer: Vec::new() }, columns, crs)
