@@ -33,10 +33,12 @@ const STEP: f64 = 4.0;
 const LEAF: f64 = 45.0;
 
 /// The price of testing a record, with its share of the splits that led to it.
-fn record_price<const D: usize>(tree: &Tree<D>) -> f64 {
+fn record_price<const D: usize>(tree: &Tree<D>, record: &Record) -> f64 {
     match D {
         4.. => 4.0 + D as f64,
         _ if size_of_val(&*tree.bounds) > CACHE => 32.0,
+        // A split hands edges to their cells, but asks any other range about every cell.
+        _ if record.edges == 0 => 40.0,
         _ => 18.0,
     }
 }
@@ -81,7 +83,7 @@ pub(crate) fn estimate<const D: usize>(
             place.start = link.value();
             let leaf = tree.leaf(place);
             if leaf.records.len() <= FEW || tree.node(place.node).visits(&leaf).is_final() {
-                total += LEAF + record_price(tree) * leaf.records.len() as f64;
+                total += LEAF + leaf.records.iter().map(|own| record_price(tree, own)).sum::<f64>();
             } else {
                 open.push(Probe { place, point, distances: [0.0; 2] });
             }
@@ -113,7 +115,7 @@ fn after_splits<const D: usize>(
     let shrink = (sample.len() as f64 / (2.0 * cells)).powf(dimension.recip());
 
     probes.sort_by_key(|probe| probe.place);
-    let (mut crossing, mut covering, mut now) = (0.0, 0.0, 0.0);
+    let (mut crossing, mut covering, mut now, mut prices) = (0.0, 0.0, 0.0, 0.0);
     for probes in probes.chunk_by(|a, b| a.place == b.place).flat_map(|same| same.chunks(FAN_OUT)) {
         let cell = |probe: &Probe<D>| {
             let reach = |i: usize| (probe.distances[0] * shrink * units[i]).min(f64::MAX);
@@ -125,6 +127,9 @@ fn after_splits<const D: usize>(
         crossing += met.0;
         covering += met.1 + probes.len() as f64 * f64::from(tree.groups.size(set));
         now += (probes.len() * records.len()) as f64;
+        let some = records.iter().step_by(records.len().div_ceil(16).max(1));
+        let (size, sum) = (some.len().max(1), some.map(|own| record_price(tree, own)).sum::<f64>());
+        prices += probes.len() as f64 * sum / size as f64;
     }
     let count = probes.len() as f64;
     let (mut crossing, covering, now) = (crossing / count, covering / count, now / count);
@@ -144,7 +149,7 @@ fn after_splits<const D: usize>(
         * (steps
             + splits
             + LEAF * crossing.min(1.0)
-            + record_price(tree) * crossing
+            + prices / count * crossing
             + MEMBER * groups * covering / coming)
 }
 
