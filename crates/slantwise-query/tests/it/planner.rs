@@ -121,7 +121,8 @@ impl Watcher for Trees {
 fn held_points_are_bounded_and_keep_their_order() {
     let (cloud, ranges) = (sorted([true, false, false, true]), slivers(4000));
     let (mut bounded, trees) = (Options::default(), Arc::new(Trees::default()));
-    (bounded.limits.held_points, bounded.watcher) = (1 << 14, Some(trees.clone()));
+    bounded.limits.held_points = 1 << 14;
+    bounded.watcher = Some(trees.clone());
     cloud.plan(&ranges, &bounded);
     assert_eq!(trees.0.load(Relaxed), 2);
     // The streamed batches wait behind the first, which is then as many as may wait.
