@@ -7,6 +7,8 @@ use slantwise_geometry::probe::{FAN_OUT, InstructionSet, Lanes, Simd, low_bits, 
 use slantwise_multilevel::{Error, Partitioner};
 use slantwise_tree::{Cell, parallel};
 
+use crate::dual::dominant;
+
 /// A run of positions, and the at most sixteen runs that it is divided into. One that is not
 /// divided has at most sixteen positions.
 pub(crate) struct Group {
@@ -76,12 +78,64 @@ impl Arrangement {
         };
         Ok(Self { rows: tree.rows().to_vec(), root, instructions: tree.instructions() })
     }
+
+    /// Groups shapes of `each` vertices by upright cuts, which is what suits upright boxes.
+    pub(crate) fn upright(
+        vertices: &[[f64; 3]],
+        each: usize,
+        instructions: InstructionSet,
+    ) -> Self {
+        let mut shapes: Vec<_> = vertices.chunks(each).map(centre).zip(0..).collect();
+        cut_upright(&mut shapes);
+        let rows = shapes.iter().map(|shape| shape.1).collect();
+        Self { rows, root: Group::runs(0..shapes.len()), instructions }
+    }
+}
+
+/// Halves centres across their longest extent, at a place where [`Group::runs`] parts two groups.
+fn cut_upright(shapes: &mut [([f64; 3], u32)]) {
+    if shapes.len() <= FAN_OUT {
+        return;
+    }
+    let extent = |i: usize| {
+        let values = shapes.iter().map(|shape| shape.0[i]);
+        values.clone().fold(f64::MIN, f64::max) / 2.0 - values.fold(f64::MAX, f64::min) / 2.0
+    };
+    let (axis, unit) =
+        (dominant(&[0, 1, 2].map(extent)), FAN_OUT.pow((shapes.len() - 1).ilog(FAN_OUT)));
+    let middle = shapes.len().div_ceil(unit) / 2 * unit;
+    shapes.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+    let (lower, upper) = shapes.split_at_mut(middle);
+    cut_upright(lower);
+    cut_upright(upper);
 }
 
 /// About the mean of some points.
 pub(crate) fn centre<const D: usize>(points: &[[f64; D]]) -> [f64; D] {
     let mean = |i: usize| points.iter().map(|point| point[i] / points.len() as f64).sum::<f64>();
     from_fn(|i| mean(i).clamp(f64::MIN, f64::MAX))
+}
+
+/// An upright box for each of sixteen cells.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Boxes<const D: usize> {
+    pub(crate) lower: [[f64; FAN_OUT]; D],
+    pub(crate) upper: [[f64; FAN_OUT]; D],
+}
+
+impl<const D: usize> Boxes<D> {
+    pub(crate) fn new(groups: &[Group], vertices: &[[f64; D]], each: usize) -> Self {
+        let (mut lower, mut upper) = ([[f64::MAX; FAN_OUT]; D], [[f64::MIN; FAN_OUT]; D]);
+        for (lane, Group { positions, .. }) in groups.iter().enumerate() {
+            for vertex in &vertices[positions.start * each..positions.end * each] {
+                for i in 0..D {
+                    lower[i][lane] = lower[i][lane].min(vertex[i]);
+                    upper[i][lane] = upper[i][lane].max(vertex[i]);
+                }
+            }
+        }
+        Self { lower, upper }
+    }
 }
 
 /// Up to sixteen cells with a common parent, and what bounds them.
@@ -129,12 +183,12 @@ pub(crate) struct BoundingTree<V> {
 }
 
 impl<V: Send> BoundingTree<V> {
-    /// `bound` is given a node's groups and all vertices by position.
+    /// `bound` is given a node's groups, all vertices by position, and `each`.
     pub(crate) fn new<const D: usize>(
         vertices: &[[f64; D]],
         each: usize,
         arrangement: Arrangement,
-        bound: fn(&[Group], &[[f64; D]]) -> V,
+        bound: fn(&[Group], &[[f64; D]], usize) -> V,
     ) -> Self {
         let (Arrangement { rows, root, instructions }, width) = (arrangement, each * D);
         let shape = |&row: &u32| &vertices[row as usize * each..][..each];
@@ -161,7 +215,7 @@ impl<V: Send> BoundingTree<V> {
         }
         let mut nodes = parallel::map(links, |(groups, bounds, first, inner)| {
             let live = low_bits(groups.len()) as u16;
-            Node { volumes: bound(groups, &ordered), bounds, first, inner, live }
+            Node { volumes: bound(groups, &ordered, each), bounds, first, inner, live }
         });
         nodes.shrink_to_fit();
         Self { nodes, rows, columns, width, instructions }

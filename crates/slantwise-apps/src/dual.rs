@@ -22,7 +22,7 @@ pub(crate) const STEEPEST: f64 = 8.0;
 /// terms of at most 8, each after `D + 6` roundings: `896 u`. The two roundings of a query's
 /// coordinates matter only where the hyperplane passes near it, and there they move it no further
 /// than `256 u` in every key would.
-const TOLERANCE: f64 = 1024.0 * f64::EPSILON;
+pub(crate) const TOLERANCE: f64 = 1024.0 * f64::EPSILON;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Frame<const D: usize> {
@@ -54,6 +54,11 @@ impl<const D: usize> Frame<D> {
     /// A point in this frame, after two roundings.
     pub(crate) fn local(&self, point: &[f64; D]) -> [f64; D] {
         from_fn(|i| (point[i] - self.centre[i]) * self.scale)
+    }
+
+    /// A point in this frame, exactly.
+    pub(crate) fn exact_local(&self, point: &[Dyadic; D]) -> [Dyadic; D] {
+        from_fn(|i| (&point[i] - &dyadic(self.centre[i])) * dyadic(self.scale))
     }
 
     /// `origin + t * direction` in this frame, after one rounding. Without a `t` it is a point past

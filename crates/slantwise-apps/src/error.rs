@@ -28,7 +28,7 @@ pub enum Error {
         /// The coordinate.
         value: f64,
     },
-    /// Both components of a ray's direction are zero.
+    /// All components of a ray's direction are zero.
     #[error("the direction is zero, so it defines no ray")]
     ZeroDirection,
     /// The two points meant to define a line are the same.
@@ -99,5 +99,16 @@ pub(crate) fn check_query(name: &'static str, point: &[f64]) -> Result<(), Error
     match point.iter().position(|value| !value.is_finite()) {
         Some(axis) => Err(Error::NonFiniteQuery { name, axis, value: point[axis] }),
         None => Ok(()),
+    }
+}
+
+#[inline]
+pub(crate) fn check_ray(origin: &[f64], direction: &[f64]) -> Result<(), Error> {
+    check_query("origin", origin)?;
+    check_query("direction", direction)?;
+    if direction.iter().all(|&component| component == 0.0) {
+        Err(Error::ZeroDirection)
+    } else {
+        Ok(())
     }
 }

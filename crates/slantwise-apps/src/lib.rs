@@ -8,8 +8,11 @@ mod error;
 mod options;
 mod plane;
 mod segments;
+mod shooting;
+mod signed;
 mod simplices;
 mod spanning;
+mod triangles;
 
 pub use error::Error;
 pub use options::{Layout, Options};
@@ -17,4 +20,5 @@ pub use segments::{Hit, Ray, SegmentIndex, SegmentQuery};
 pub use simplices::{InclusionIndex, StabbingIndex};
 pub use slantwise_multilevel::{Cost, Partitioner, chan};
 pub use spanning::{Sample, SpanningTree, Triangulation};
+pub use triangles::{TriangleHit, TriangleIndex};
 pub mod tradeoff;

@@ -22,7 +22,8 @@ pub enum Layout {
     /// whether a line meets any, and shoots rays among segments that do not cross, in about `√n`
     /// steps. A count visits every hit.
     Bundles,
-    /// Multilevel partition trees. They count without visiting the hits, whatever the shapes.
+    /// Multilevel partition trees. They count without visiting the hits, whatever the shapes. In
+    /// the plane a count is a signed sum over trees of its own, and takes about `√n` steps.
     Multilevel,
 }
 
@@ -79,10 +80,35 @@ impl Options {
         Self { memory_limit: Some(bytes), ..self }
     }
 
+    /// Whether simplices get a multilevel tree. `Auto` leaves it to a look at their size.
+    pub(crate) fn wants_levels(self, are_large: impl FnOnce() -> bool) -> Result<bool, Error> {
+        match self.layout {
+            Layout::Auto => Ok(are_large()),
+            Layout::Boxes => Ok(false),
+            Layout::Multilevel => Ok(true),
+            Layout::Bundles => Err(Error::UnsupportedLayout),
+        }
+    }
+
     pub(crate) fn check_bytes(self, needed: usize) -> Result<(), Error> {
         match self.memory_limit {
             Some(limit) if needed > limit => Err(BuildError::MemoryLimit { needed, limit }.into()),
             _ => Ok(()),
+        }
+    }
+
+    /// Builds a multilevel structure in the room that a counter of so many bytes leaves. If that
+    /// is too little it takes all the room, and says that the counter must go.
+    pub(crate) fn beside_counter<T>(
+        self,
+        bytes: usize,
+        build: &dyn Fn(Option<usize>) -> Result<T, BuildError>,
+    ) -> Result<(T, bool), BuildError> {
+        match build(self.memory_limit.map(|limit| limit.saturating_sub(bytes))) {
+            Err(BuildError::MemoryLimit { .. }) if bytes > 0 => {
+                Ok((build(self.memory_limit)?, false))
+            }
+            built => Ok((built?, self.check_bytes(bytes).is_ok())),
         }
     }
 

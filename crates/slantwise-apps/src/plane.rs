@@ -64,6 +64,12 @@ pub(crate) fn lexicographic<const D: usize>(a: &[f64; D], b: &[f64; D]) -> Order
     a.partial_cmp(b).unwrap_or(Ordering::Equal)
 }
 
+/// The same segment with its lexicographically lesser end first.
+#[inline]
+pub(crate) fn from_left(&[p, q]: &Segment) -> Segment {
+    if lexicographic(&p, &q).is_le() { [p, q] } else { [q, p] }
+}
+
 /// Whether two closed segments have a point in common. Either may have no length.
 #[inline]
 pub(crate) fn segments_meet([p, q]: &Segment, [a, b]: &Segment) -> bool {

@@ -7,10 +7,10 @@ use slantwise_multilevel::Cost;
 use slantwise_tree::enclose;
 use smallvec::{SmallVec, smallvec};
 
+use super::SegmentQuery;
 use super::beam::Beam;
 use super::hull::Hull;
 use super::query::Earliest;
-use super::{Hit, Ray, SegmentQuery};
 use crate::bounding::{Arrangement, BoundingTree, Branch, Group};
 use crate::plane::{Point, Segment};
 
@@ -24,8 +24,8 @@ pub(super) struct Volumes {
 }
 
 impl Volumes {
-    fn new(groups: &[Group], ends: &[Point]) -> Self {
-        let ends = |group: &Group| &ends[2 * group.positions.start..2 * group.positions.end];
+    fn new(groups: &[Group], ends: &[Point], each: usize) -> Self {
+        let ends = |group: &Group| &ends[each * group.positions.start..each * group.positions.end];
         let mut boxes = Children::default();
         for (lane, group) in groups.iter().enumerate() {
             boxes.set(lane, &enclose(ends(group), None));
@@ -55,10 +55,8 @@ impl Bounded {
         self.0.instructions.run(Meeting { tree: &self.0, query, sink })
     }
 
-    pub(super) fn shoot(&self, ray: &Ray) -> (Option<Hit>, Cost) {
-        let mut earliest = Earliest { ray, hit: None };
-        let cost = self.0.instructions.run(Shooting { tree: &self.0, earliest: &mut earliest });
-        (earliest.hit, cost)
+    pub(super) fn shoot(&self, earliest: &mut Earliest<'_>) -> Cost {
+        self.0.instructions.run(Shooting { tree: &self.0, earliest })
     }
 
     pub(super) fn bytes(&self) -> usize {

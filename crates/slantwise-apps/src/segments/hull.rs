@@ -74,7 +74,7 @@ impl Hull {
             Clip::Missed => None,
             Clip::Touched => Some(0.0),
             Clip::Through(edges) => match edges.map(|edge| ray.hit(0, &edge)) {
-                [Some(one), Some(other)] => Some(one.least.min(other.least)),
+                [Some(one), Some(other)] => Some(one.bracket.least.min(other.bracket.least)),
                 [None, None] => None,
                 _ => Some(0.0),
             },

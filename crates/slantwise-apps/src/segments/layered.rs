@@ -9,10 +9,11 @@ use std::ops::ControlFlow;
 use slantwise_geometry::Hyperplane;
 use slantwise_multilevel::{Cost, Error, Partitioner, Question, Subset};
 
+use super::SegmentQuery;
 use super::query::Earliest;
-use super::{Hit, Ray, SegmentQuery};
 use crate::dual::{Class, Frame, Sorter};
 use crate::plane::{Point, Segment, dyadic};
+use crate::shooting::shoot_in_rounds;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Layered {
@@ -82,42 +83,21 @@ impl Layered {
         cost
     }
 
-    /// Corollary 7.4(c): the earliest hit in a sample of the candidates shortens the ray, and a
-    /// search with what is left of it gives the next candidates.
-    pub(super) fn shoot(&self, ray: &Ray) -> (Option<Hit>, Cost) {
-        let (mut earliest, mut cost) = (Earliest { ray, hit: None }, Cost::default());
+    pub(super) fn shoot(&self, earliest: &mut Earliest<'_>) -> Cost {
+        let ray = earliest.ray;
         let ([x, y], [dx, dy]) = (ray.origin.map(dyadic), ray.direction.map(dyadic));
         let line = Hyperplane::from_exact([-&dy, dx.clone()], dx * y - dy * x).ok();
-        let (mut before, sample) = (self.segments.len(), self.segments.len().isqrt().max(1));
-        for (row, segment) in self.segments.iter().enumerate().step_by(sample) {
-            cost.rows_tested += 1;
-            earliest.offer(row, segment);
-        }
-        loop {
+        let offer =
+            |earliest: &mut Earliest<'_>, row: usize| earliest.offer(row, &self.segments[row]);
+        shoot_in_rounds(earliest, self.segments.len(), offer, |earliest, found| {
             let limit = Some(earliest.limit()).filter(|limit| limit.is_finite());
             let far = self.frame.along(&ray.origin, &ray.direction, limit);
-            let (stretch, mut found) = ([self.frame.local(&ray.origin), far], Vec::new());
-            cost += self.cross(line.clone(), Some(stretch), &|_| true, &mut |subset, rows| {
-                found.push((subset, rows));
+            let stretch = [self.frame.local(&ray.origin), far];
+            self.cross(line.clone(), Some(stretch), &|_| true, &mut |subset, rows| {
+                found.push((subset, Some(rows)));
                 ControlFlow::Continue(())
-            });
-            let total: usize = found.iter().map(|(subset, _)| subset.size()).sum();
-            // Candidates that all tie do not get fewer.
-            let is_last = total <= 4 * sample || total > before - before / 8;
-            let (stride, mut place) = (if is_last { 1 } else { total / sample }, 0);
-            for (subset, rows) in found {
-                while let Some(row) = subset.row(place).map(|row| rows[row] as usize) {
-                    cost.rows_tested += 1;
-                    earliest.offer(row, &self.segments[row]);
-                    place += stride;
-                }
-                place -= subset.size();
-            }
-            if is_last {
-                return (earliest.hit, cost);
-            }
-            before = total;
-        }
+            })
+        })
     }
 
     pub(super) fn bytes(&self) -> usize {

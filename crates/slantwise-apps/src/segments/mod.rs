@@ -3,6 +3,7 @@
 mod beam;
 mod bounded;
 mod bundles;
+mod counter;
 mod hull;
 mod layered;
 mod query;
@@ -21,7 +22,9 @@ use crate::options::spread;
 use crate::plane::{Segment, turn};
 use crate::{Error, Layout, Options};
 use bounded::Bounded;
+use counter::Counter;
 use layered::Layered;
+use query::Earliest;
 
 /// An index over closed segments in the plane. They may cross, overlap, share ends or have no
 /// length. Results are rows: positions in the input. The [`Layout`] decides the cost.
@@ -42,8 +45,13 @@ pub struct SegmentIndex(Structure);
 #[derive(Clone)]
 enum Structure {
     Bounded(Bounded, Layout),
-    /// With bundles for rays, where the segments seem not to cross.
-    Layered(Layered, Option<Bounded>),
+    Layered {
+        tree: Layered,
+        /// Unless the memory limit leaves no room.
+        counter: Option<Box<Counter>>,
+        /// For rays, where the segments seem not to cross.
+        bundles: Option<Bounded>,
+    },
 }
 
 impl SegmentIndex {
@@ -61,13 +69,16 @@ impl SegmentIndex {
         let bundle = || bundles::arrange(segments, partitioner).map(|a| Bounded::new(segments, a));
         let is_auto = options.layout == Layout::Auto;
         if options.layout == Layout::Multilevel || is_auto && are_long(segments) {
-            let layered = Layered::new(segments, partitioner, options.memory_limit);
-            if let Some(layered) = options.unless_too_large(layered)? {
+            let counter = Box::new(Counter::new(segments, partitioner)?);
+            let tree = |limit| Layered::new(segments, partitioner, limit);
+            let tree = options.beside_counter(counter.bytes(), &tree);
+            if let Some((tree, has_room)) = options.unless_too_large(tree)? {
+                let used = tree.bytes() + if has_room { counter.bytes() } else { 0 };
                 let bundles = (is_auto && seem_disjoint(segments)).then(bundle).transpose()?;
-                let fits =
-                    |more: &Bounded| options.check_bytes(layered.bytes() + more.bytes()).is_ok();
-                let bundles = bundles.filter(fits);
-                return Ok(Self(Structure::Layered(layered, bundles)));
+                let bundles =
+                    bundles.filter(|more| options.check_bytes(used + more.bytes()).is_ok());
+                let counter = has_room.then_some(counter);
+                return Ok(Self(Structure::Layered { tree, counter, bundles }));
             }
         }
         let index = Self(if options.layout == Layout::Bundles {
@@ -80,7 +91,8 @@ impl SegmentIndex {
         Ok(index)
     }
 
-    /// How many segments the query meets.
+    /// How many segments the query meets. With [`Layout::Multilevel`] it takes about `√n` steps,
+    /// plus a test of each segment that has an end inside the query or a query's end inside it.
     pub fn count(&self, query: &SegmentQuery) -> usize {
         self.count_with_cost(query).0
     }
@@ -93,13 +105,16 @@ impl SegmentIndex {
         };
         let cost = match &self.0 {
             Structure::Bounded(tree, _) => tree.search(query, &mut |_| add(1)),
-            Structure::Layered(tree, _) => tree.search(query, &mut |subset, _| add(subset.size())),
+            Structure::Layered { counter: Some(counter), .. } => return counter.count(query),
+            Structure::Layered { tree, .. } => {
+                tree.search(query, &mut |subset, _| add(subset.size()))
+            }
         };
         (count, cost)
     }
 
     /// The rows of the segments that the query meets, each once, in an order that depends on the
-    /// index. It costs a count plus the length of the result.
+    /// index. It costs a search of the multilevel tree plus the length of the result.
     pub fn report(&self, query: &SegmentQuery) -> Vec<usize> {
         let mut found = Vec::new();
         match &self.0 {
@@ -108,7 +123,7 @@ impl SegmentIndex {
                 found.push(row);
                 Continue(())
             }),
-            Structure::Layered(tree, _) => tree.search(query, &mut |subset, rows| {
+            Structure::Layered { tree, .. } => tree.search(query, &mut |subset, rows| {
                 subset.rows().for_each(|row| found.push(rows[row] as usize));
                 Continue(())
             }),
@@ -126,7 +141,7 @@ impl SegmentIndex {
         let mut forward = |row| visitor(row).map_break(|value| flow = Break(value));
         match &self.0 {
             Structure::Bounded(tree, _) => tree.search(query, &mut forward),
-            Structure::Layered(tree, _) => tree.search(query, &mut |subset, rows| {
+            Structure::Layered { tree, .. } => tree.search(query, &mut |subset, rows| {
                 subset.rows().try_for_each(|row| forward(rows[row] as usize))
             }),
         };
@@ -146,7 +161,7 @@ impl SegmentIndex {
         };
         let cost = match &self.0 {
             Structure::Bounded(tree, _) => tree.search(query, &mut |_| stop()),
-            Structure::Layered(tree, _) => tree.search(query, &mut |_, _| stop()),
+            Structure::Layered { tree, .. } => tree.search(query, &mut |_, _| stop()),
         };
         (found, cost)
     }
@@ -158,10 +173,18 @@ impl SegmentIndex {
     }
 
     fn shoot_with_cost(&self, ray: &Ray) -> (Option<Hit>, Cost) {
+        let (mut earliest, mut cost) = (Earliest { ray, hit: None }, Cost::default());
         match &self.0 {
-            Structure::Bounded(tree, _) | Structure::Layered(_, Some(tree)) => tree.shoot(ray),
-            Structure::Layered(tree, None) => tree.shoot(ray),
+            Structure::Bounded(tree, _) | Structure::Layered { bundles: Some(tree), .. } => {
+                cost = tree.shoot(&mut earliest);
+            }
+            Structure::Layered { tree, counter, .. } => {
+                if !counter.as_ref().is_some_and(|lines| lines.shoot(&mut earliest, &mut cost)) {
+                    cost += tree.shoot(&mut earliest);
+                }
+            }
         }
+        (earliest.hit, cost)
     }
 
     /// The work that a count takes. It runs the count to find out.
@@ -203,7 +226,7 @@ impl SegmentIndex {
     pub fn layout(&self) -> Layout {
         match self.0 {
             Structure::Bounded(_, layout) => layout,
-            Structure::Layered(..) => Layout::Multilevel,
+            Structure::Layered { .. } => Layout::Multilevel,
         }
     }
 
@@ -211,7 +234,7 @@ impl SegmentIndex {
     pub fn len(&self) -> usize {
         match &self.0 {
             Structure::Bounded(tree, _) => tree.0.rows.len(),
-            Structure::Layered(tree, _) => tree.segments.len(),
+            Structure::Layered { tree, .. } => tree.segments.len(),
         }
     }
 
@@ -224,7 +247,10 @@ impl SegmentIndex {
     pub fn leaf_count(&self) -> usize {
         match &self.0 {
             Structure::Bounded(tree, _) => tree.0.leaf_count(),
-            Structure::Layered(tree, _) => tree.classes.iter().map(|c| c.forest.leaf_count()).sum(),
+            Structure::Layered { counter: Some(counter), .. } => counter.leaf_count(),
+            Structure::Layered { tree, .. } => {
+                tree.classes.iter().map(|c| c.forest.leaf_count()).sum()
+            }
         }
     }
 
@@ -232,8 +258,9 @@ impl SegmentIndex {
     pub fn bytes(&self) -> usize {
         match &self.0 {
             Structure::Bounded(tree, _) => tree.bytes(),
-            Structure::Layered(tree, more) => {
-                tree.bytes() + more.as_ref().map_or(0, Bounded::bytes)
+            Structure::Layered { tree, counter, bundles } => {
+                let counter = counter.as_deref().map_or(0, Counter::bytes);
+                tree.bytes() + counter + bundles.as_ref().map_or(0, Bounded::bytes)
             }
         }
     }

@@ -6,8 +6,11 @@ use slantwise_exact::{Dyadic, Sign};
 
 use crate::Error;
 use crate::dual::dominant;
-use crate::error::check_query;
-use crate::plane::{Point, ROUNDOFF, Segment, cross, dyadic, rough_cross, segments_meet, turn};
+use crate::error::{check_query, check_ray};
+use crate::plane::{
+    Point, ROUNDOFF, Segment, cross, dyadic, from_left, rough_cross, segments_meet, turn,
+};
+use crate::shooting::{Bracket, Ratio};
 
 /// The line through `origin` in the direction from `from` to `to`, which `f64` may not hold.
 #[derive(Clone, Copy, Debug)]
@@ -90,13 +93,8 @@ impl Ray {
     /// A coordinate is not finite, or the direction is zero.
     #[inline]
     pub fn new(origin: [f64; 2], direction: [f64; 2]) -> Result<Self, Error> {
-        check_query("origin", &origin)?;
-        check_query("direction", &direction)?;
-        if direction == [0.0; 2] {
-            Err(Error::ZeroDirection)
-        } else {
-            Ok(Self { origin, direction })
-        }
+        check_ray(&origin, &direction)?;
+        Ok(Self { origin, direction })
     }
 
     #[inline]
@@ -122,19 +120,20 @@ impl Ray {
             (first, second) if first == second => return None,
             (first, second) => match turn(&self.origin, a, b) {
                 Sign::Zero => Contact::Origin,
-                sign if sign == Sign::from(second.cmp(&first)) => Contact::Across(*segment),
+                sign if sign == Sign::from(second.cmp(&first)) => {
+                    Contact::Across(from_left(segment))
+                }
                 _ => return None,
             },
         };
-        let (least, most) = self.bracket(&contact);
-        Some(Hit { row, ray: *self, contact, least, most })
+        Some(Hit { row, ray: *self, contact, bracket: self.bracket(&contact) })
     }
 
     /// Bounds on `t`.
     #[inline]
-    fn bracket(&self, contact: &Contact) -> (f64, f64) {
-        let ((above, above_error), (below, below_error)) = match contact {
-            Contact::Origin => return (0.0, 0.0),
+    fn bracket(&self, contact: &Contact) -> Bracket {
+        let (above, below) = match contact {
+            Contact::Origin => return Bracket::ZERO,
             &Contact::Along { axis, coordinate } => {
                 let distance = coordinate - self.origin[axis];
                 ((distance, 2.0 * ROUNDOFF * distance.abs()), (self.direction[axis], 0.0))
@@ -143,16 +142,7 @@ impl Ray {
                 (rough_cross(&self.origin, a, a, b), rough_cross(&[0.0; 2], &self.direction, a, b))
             }
         };
-        // Each bound meets four more roundings. One that an overflow has made NaN is dropped.
-        let least =
-            (above.abs() - above_error) / (below.abs() + below_error) * (1.0 - 8.0 * ROUNDOFF);
-        let most =
-            (above.abs() + above_error) / (below.abs() - below_error) * (1.0 + 8.0 * ROUNDOFF);
-        let is_bounded = below.abs() > below_error && most >= 0.0;
-        (
-            if least > 0.0 { least.min(f64::MAX / 2.0) - f64::MIN_POSITIVE } else { 0.0 },
-            if is_bounded { most + f64::MIN_POSITIVE } else { f64::INFINITY },
-        )
+        Bracket::of_quotient(above, below)
     }
 }
 
@@ -172,8 +162,7 @@ pub struct Hit {
     row: usize,
     ray: Ray,
     contact: Contact,
-    pub(super) least: f64,
-    pub(super) most: f64,
+    pub(super) bracket: Bracket,
 }
 
 impl Hit {
@@ -185,23 +174,16 @@ impl Hit {
     /// The `f64` nearest to the `t` at which `origin + t * direction` is on the segment; infinite
     /// if it is past the largest. It is worked out in exact arithmetic on each call.
     pub fn t(&self) -> f64 {
-        let (above, below) = self.ratio();
-        above.ratio_to_f64(&below).unwrap_or(f64::INFINITY)
+        self.ratio().to_f64()
     }
 
     /// [`t`](Self::t) to within a relative `2^-40`, usually without exact arithmetic.
     #[inline]
     pub fn rough_t(&self) -> f64 {
-        let width = self.most - self.least;
-        if width <= self.least * (4096.0 * f64::EPSILON) {
-            self.least + width / 2.0
-        } else {
-            self.t()
-        }
+        self.bracket.middle().unwrap_or_else(|| self.t())
     }
 
-    /// `t` as a quotient of numbers that are not negative.
-    fn ratio(&self) -> (Dyadic, Dyadic) {
+    fn ratio(&self) -> Ratio {
         let Ray { origin, direction } = self.ray;
         let (above, below) = match self.contact {
             Contact::Origin => (Dyadic::ZERO, Dyadic::from(1)),
@@ -215,15 +197,14 @@ impl Hit {
                 (across(step(origin, a)), across(direction.map(dyadic)))
             }
         };
-        (above.abs(), below.abs())
+        Ratio::new(above.abs(), below.abs())
     }
 
     #[inline]
     fn precedes(&self, other: &Self) -> bool {
-        if self.most < other.least || other.most < self.least {
-            return self.most < other.least;
-        }
-        self.compare_exactly(other).then(self.row.cmp(&other.row)).is_lt()
+        let order =
+            self.bracket.compare(other.bracket).unwrap_or_else(|| self.compare_exactly(other));
+        order.then(self.row.cmp(&other.row)).is_lt()
     }
 
     #[cold]
@@ -231,8 +212,7 @@ impl Hit {
         if self.contact == other.contact {
             return Ordering::Equal;
         }
-        let ((a, b), (c, d)) = (self.ratio(), other.ratio());
-        (a * d).cmp(&(c * b))
+        self.ratio().compare(&other.ratio())
     }
 }
 
@@ -254,6 +234,6 @@ impl Earliest<'_> {
     /// A positive number that the `t` of the answer does not exceed.
     #[inline]
     pub(super) fn limit(&self) -> f64 {
-        self.hit.as_ref().map_or(f64::INFINITY, |hit| hit.most.max(f64::MIN_POSITIVE))
+        self.hit.as_ref().map_or(f64::INFINITY, |hit| hit.bracket.limit())
     }
 }

@@ -3,33 +3,12 @@
 use std::ops::ControlFlow;
 
 use slantwise_geometry::MAX_DIMENSION;
-use slantwise_geometry::probe::{FAN_OUT, Kernel, Lanes, Simd, bits};
+use slantwise_geometry::probe::{Kernel, Lanes, Simd, bits};
 use slantwise_multilevel::Cost;
 use smallvec::{SmallVec, smallvec};
 
 use super::contains;
-use crate::bounding::{BoundingTree, Branch, Group};
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Boxes<const D: usize> {
-    lower: [[f64; FAN_OUT]; D],
-    upper: [[f64; FAN_OUT]; D],
-}
-
-impl<const D: usize> Boxes<D> {
-    pub(super) fn new(groups: &[Group], vertices: &[[f64; D]]) -> Self {
-        let (mut lower, mut upper) = ([[f64::MAX; FAN_OUT]; D], [[f64::MIN; FAN_OUT]; D]);
-        for (lane, Group { positions, .. }) in groups.iter().enumerate() {
-            for vertex in &vertices[positions.start * (D + 1)..positions.end * (D + 1)] {
-                for i in 0..D {
-                    lower[i][lane] = lower[i][lane].min(vertex[i]);
-                    upper[i][lane] = upper[i][lane].max(vertex[i]);
-                }
-            }
-        }
-        Self { lower, upper }
-    }
-}
+use crate::bounding::{BoundingTree, Boxes, Branch};
 
 pub(super) struct Stab<'a, const D: usize> {
     pub(super) tree: &'a BoundingTree<Boxes<D>>,

@@ -2,6 +2,7 @@
 //! Trees*, Corollary 7.5).
 
 mod boxes;
+mod counter;
 mod inclusion;
 mod stabbing;
 
@@ -14,17 +15,12 @@ pub use stabbing::StabbingIndex;
 
 use crate::bounding::centre;
 use crate::error::check_shapes;
-use crate::{Error, Layout, Options};
+use crate::{Error, Options};
 
 /// Checks the input, and says whether it should get a multilevel tree.
 fn wants_levels<const D: usize>(vertices: &[[f64; D]], options: Options) -> Result<bool, Error> {
     check_shapes(vertices, D + 1)?;
-    match options.layout {
-        Layout::Auto => Ok(are_large(vertices)),
-        Layout::Boxes => Ok(false),
-        Layout::Multilevel => Ok(true),
-        Layout::Bundles => Err(Error::UnsupportedLayout),
-    }
+    options.wants_levels(|| are_large(vertices))
 }
 
 /// Whether a point of the data is in more than `4 n^(1-1/D)` upright boxes, judging by a sample.

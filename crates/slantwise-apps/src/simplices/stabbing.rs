@@ -1,5 +1,6 @@
 //! The simplices that contain a point: one level for the dual of each facet.
 
+use std::any::Any;
 use std::fmt;
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -8,9 +9,10 @@ use slantwise_geometry::Simplex;
 use slantwise_multilevel::{Cost, Partitioner, Question, Subset};
 use slantwise_tree::parallel;
 
-use super::boxes::{Boxes, Stab};
+use super::boxes::Stab;
+use super::counter::Counter;
 use super::{contains, wants_levels};
-use crate::bounding::{Arrangement, BoundingTree};
+use crate::bounding::{Arrangement, BoundingTree, Boxes};
 use crate::dual::{Chart, Class, Frame, STEEPEST, Sorter};
 use crate::error::check_query;
 use crate::{Error, Layout, Options};
@@ -19,7 +21,8 @@ use crate::{Error, Layout, Options};
 /// and so on. A simplex may be flat. Results are rows: positions in the input.
 ///
 /// With [`Layout::Multilevel`] a count takes `O(n^(1-1/D))` steps times a power of `log n`, plus a
-/// test of each simplex that has the point in the hyperplane of a facet.
+/// test of each simplex that has the point in the hyperplane of a facet. In the plane it is a signed
+/// sum, which saves that power.
 ///
 /// ```
 /// use slantwise_apps::{Options, StabbingIndex, chan};
@@ -35,7 +38,13 @@ pub struct StabbingIndex<const D: usize>(Structure<D>);
 #[derive(Clone)]
 enum Structure<const D: usize> {
     Boxes(BoundingTree<Boxes<D>>),
-    Layered { vertices: Vec<[f64; D]>, frame: Frame<D>, classes: Vec<Class<D>> },
+    Layered {
+        vertices: Vec<[f64; D]>,
+        frame: Frame<D>,
+        classes: Vec<Class<D>>,
+        /// In the plane, unless the memory limit leaves no room.
+        counter: Option<Box<Counter>>,
+    },
 }
 
 /// Some simplices that contain the point.
@@ -57,17 +66,20 @@ impl<const D: usize> StabbingIndex<D> {
         options: Options,
     ) -> Result<Self, Error> {
         if wants_levels(vertices, options)? {
-            let (frame, mut sorter) = (Frame::around(vertices), Sorter::default());
-            for (row, simplex) in vertices.chunks(D + 1).enumerate() {
-                sorter.add(row, &[], &facet_keys(&frame, simplex));
-            }
-            let classes = sorter.build(partitioner, size_of_val(vertices), options.memory_limit);
-            if let Some(classes) = options.unless_too_large(classes)? {
-                return Ok(Self(Structure::Layered {
-                    vertices: vertices.to_vec(),
-                    frame,
-                    classes,
-                }));
+            let counter = if D == 2 { Some(planar_counter(vertices, partitioner)?) } else { None };
+            let frame = Frame::around(vertices);
+            let classes = |limit| {
+                let mut sorter = Sorter::default();
+                for (row, simplex) in vertices.chunks(D + 1).enumerate() {
+                    sorter.add(row, &[], &facet_keys(&frame, simplex));
+                }
+                sorter.build(partitioner, size_of_val(vertices), limit)
+            };
+            let classes =
+                options.beside_counter(counter.as_deref().map_or(0, Counter::bytes), &classes);
+            if let Some((classes, has_room)) = options.unless_too_large(classes)? {
+                let (vertices, counter) = (vertices.to_vec(), counter.filter(|_| has_room));
+                return Ok(Self(Structure::Layered { vertices, frame, classes, counter }));
             }
         }
         let arrangement = Arrangement::by_centres(vertices, D + 1, partitioner)?;
@@ -88,7 +100,7 @@ impl<const D: usize> StabbingIndex<D> {
                 let sink = &mut |row| sink(Found::One(row));
                 return Ok(tree.instructions.run(Stab { tree, point, sink }));
             }
-            Structure::Layered { vertices, frame, classes } => {
+            Structure::Layered { vertices, frame, classes, .. } => {
                 (vertices, frame.local(point), classes)
             }
         };
@@ -122,6 +134,11 @@ impl<const D: usize> StabbingIndex<D> {
     }
 
     fn count_with_cost(&self, point: &[f64; D]) -> Result<(usize, Cost), Error> {
+        if let (Structure::Layered { counter: Some(counter), .. }, &[x, y]) = (&self.0, &point[..])
+        {
+            check_query("point", point)?;
+            return Ok(counter.count(&[x, y]));
+        }
         let mut count = 0;
         let cost = self.search(point, |found| {
             count += if let Found::Many(subset, _) = found { subset.size() } else { 1 };
@@ -210,10 +227,11 @@ impl<const D: usize> StabbingIndex<D> {
         self.len() == 0
     }
 
-    /// The number of leaves in all trees.
+    /// The number of leaves in the trees that counts use.
     pub fn leaf_count(&self) -> usize {
         match &self.0 {
             Structure::Boxes(tree) => tree.leaf_count(),
+            Structure::Layered { counter: Some(counter), .. } => counter.leaf_count(),
             Structure::Layered { classes, .. } => {
                 classes.iter().map(|c| c.forest.leaf_count()).sum()
             }
@@ -224,11 +242,25 @@ impl<const D: usize> StabbingIndex<D> {
     pub fn bytes(&self) -> usize {
         match &self.0 {
             Structure::Boxes(tree) => tree.bytes(),
-            Structure::Layered { vertices, classes, .. } => {
-                size_of_val(&**vertices) + classes.iter().map(Class::bytes).sum::<usize>()
+            Structure::Layered { vertices, classes, counter, .. } => {
+                let counter = counter.as_deref().map_or(0, Counter::bytes);
+                size_of_val(&**vertices) + counter + classes.iter().map(Class::bytes).sum::<usize>()
             }
         }
     }
+}
+
+/// The counter of simplices whose dimension is 2, though their type does not say so.
+fn planar_counter<const D: usize>(
+    vertices: &[[f64; D]],
+    partitioner: &Partitioner<'_, D>,
+) -> Result<Box<Counter>, Error> {
+    let planar = |points: &[[f64; 2]], leaf_size| {
+        let tree: Box<dyn Any> =
+            Box::new(partitioner(points.as_flattened().as_chunks().0, leaf_size)?);
+        Ok(*tree.downcast().unwrap_or_else(|_| unreachable!("the dimension is 2")))
+    };
+    Ok(Box::new(Counter::new(vertices.as_flattened().as_chunks().0.as_chunks().0, &planar)?))
 }
 
 /// The keys of `D + 1` supporting halfspaces, in order of their charts. For a flat simplex the

@@ -1,7 +1,9 @@
 //! The crate's integration tests.
 
 mod convex;
+mod growth;
 mod segments;
 mod simplices;
 mod spanning;
 mod tradeoff;
+mod triangles;

@@ -1,9 +1,12 @@
 //! Segments against the oracle in every layout, and the cost of each layout's own queries.
 
 use num_traits::ToPrimitive;
-use slantwise_apps::{Cost, Error, Layout, Options, Ray, SegmentIndex, SegmentQuery, chan};
+use slantwise_apps::{Error, Layout, Options, Partitioner, Ray, SegmentIndex, SegmentQuery, chan};
 use slantwise_testkit::oracle::{first_hit, line_meets, segments_meet};
-use slantwise_testkit::{awkward, hard_family};
+use slantwise_testkit::{HARD, awkward, hard_family};
+use slantwise_tree::Tree;
+
+use crate::growth::{exponents, is_root_n, kd, steps};
 
 type Segment = [[f64; 2]; 2];
 
@@ -92,27 +95,94 @@ fn large_indexes_agree_with_each_other() {
     }
 }
 
-fn steps(cost: Cost) -> usize {
-    cost.nodes_visited + cost.leaves_crossed + cost.rows_tested / 16
+#[test]
+fn counts_match_boxes_on_every_family() {
+    let hard = HARD.iter().map(|&name| (name, hard_family::<2>(name, 6000, 5).unwrap()));
+    for (name, points) in awkward::<2>(3000, 5).into_iter().chain(hard) {
+        let mut segments: Vec<Segment> = points.as_chunks().0.to_vec();
+        for at in (0..segments.len() - 3).step_by(7) {
+            let [p, q] = segments[at];
+            // No length, upright, and the same again from its other end.
+            segments[at + 1..at + 4].copy_from_slice(&[[q, q], [p, [p[0], q[1]]], [q, p]]);
+        }
+        let indexes = [Layout::Boxes, Layout::Multilevel].map(|layout| build(&segments, layout));
+        for (at, &[p, q]) in segments.iter().enumerate().step_by(151) {
+            let [r, s] = segments[at / 2];
+            for [a, b] in [[p, q], [q, r], [p, p], [[p[0], s[1]], [r[0], q[1]]]] {
+                let ray = Ray::new(a, [b[0] / 2.0 - a[0] / 2.0, b[1] / 2.0 - a[1] / 2.0]);
+                let [boxes, sums] = indexes.each_ref().map(|index| {
+                    let queries = [SegmentQuery::segment(a, b), SegmentQuery::line(a, b)];
+                    let hit = ray.as_ref().ok().and_then(|ray| index.shoot(ray));
+                    (queries.map(|query| query.map(|query| index.count(&query))), hit)
+                });
+                assert_eq!(sums, boxes, "{name} {a:?} {b:?}");
+            }
+        }
+    }
+}
+
+/// The growth of lines, segments and rays among long segments, all of them seen through `place`.
+fn growth(partitioner: &Partitioner<'_, 2>, place: fn([f64; 2]) -> [f64; 2]) -> [f64; 3] {
+    let placed =
+        |count, seed| Vec::from_iter(random(count, seed).iter().map(|ends| ends.map(place)));
+    exponents(1 << 13, |size| {
+        let index = SegmentIndex::build(&placed(size, 1), partitioner, Options::default()).unwrap();
+        assert!(index.layout() == Layout::Multilevel && index.bytes() <= 16 * 32 * size);
+        let mut totals = [0; 3];
+        for [p, q] in placed(128, 2) {
+            totals[0] += steps(index.cost(&SegmentQuery::line(p, q).unwrap()));
+            totals[1] += steps(index.cost(&SegmentQuery::segment(p, q).unwrap()));
+            totals[2] += steps(index.shoot_cost(&Ray::new(p, [q[0] - p[0], q[1] - p[1]]).unwrap()));
+        }
+        totals
+    })
+}
+
+#[test]
+fn counts_and_rays_grow_as_root_n() {
+    let slab = |[x, y]: [f64; 2]| [x, x + 1e-7 * y];
+    for found in [growth(&chan, |point| point), growth(&chan, slab)] {
+        assert!(found.into_iter().all(is_root_n), "{found:?}");
+    }
+    let [lines, segments, _] = growth(&kd, slab);
+    assert!(!is_root_n(lines) && !is_root_n(segments), "{lines} {segments}");
 }
 
 #[test]
 fn multilevel_queries_do_not_visit_their_hits() {
-    let measure = |size: usize| {
-        let index = build(&random(size, 1), Layout::Auto);
-        assert!(index.layout() == Layout::Multilevel && index.bytes() <= 16 * 32 * size);
-        let mut totals = [0; 3];
+    for size in [1usize << 13, 1 << 15] {
+        let (index, mut totals) = (build(&random(size, 1), Layout::Auto), [0; 3]);
         for [p, q] in random(32, 2) {
             totals[0] += steps(index.cost(&SegmentQuery::line(p, q).unwrap()));
             totals[1] += steps(index.cost(&SegmentQuery::segment(p, q).unwrap()));
             totals[2] += steps(index.shoot_cost(&Ray::new(p, [q[0] - 0.5, q[1] - 0.5]).unwrap()));
         }
-        totals
-    };
-    // Each layer with secondary trees may add about √n: there is one at first, and then two.
-    for (size, layers) in [(1usize << 13, 1), (1 << 17, 2)] {
-        let means = measure(size).map(|total| total / 32);
-        assert!(means.iter().all(|mean| 2 * mean <= 3 * layers * size.isqrt()), "{means:?}");
+        let means = totals.map(|total| total / 32);
+        assert!(means.iter().all(|mean| 2 * mean <= 3 * size.isqrt()), "{means:?}");
+    }
+}
+
+#[test]
+fn a_hub_costs_no_tests() {
+    let hubs = [[0.25, 0.5], [0.75, 0.625]];
+    let spoke = |(row, [end, _]): (usize, Segment)| [hubs[row % 2], end];
+    let index =
+        build(&Vec::from_iter(random(1 << 13, 1).into_iter().enumerate().map(spoke)), Layout::Auto);
+    let query = SegmentQuery::segment(hubs[0], hubs[1]).unwrap();
+    assert!(index.count(&query) == 1 << 13 && index.cost(&query).rows_tested < 16);
+}
+
+#[test]
+fn any_partitioner_gives_the_same_counts() {
+    let (segments, options) = (random(3000, 1), Options::default().layout(Layout::Multilevel));
+    let large_leaves = |points: &[[f64; 2]], _| chan(points, 1500);
+    let no_cells = |points: &[[f64; 2]], _| Ok(Tree::scan(points)?);
+    let boxes = build(&segments, Layout::Boxes);
+    for partitioner in [&large_leaves as &Partitioner<'_, 2>, &no_cells, &kd] {
+        let index = SegmentIndex::build(&segments, partitioner, options).unwrap();
+        for query in random(32, 2).iter().map(|&[p, q]| SegmentQuery::segment(p, q).unwrap()) {
+            assert_eq!(index.count(&query), boxes.count(&query));
+        }
     }
 }
 
@@ -161,6 +231,11 @@ fn the_memory_limit_is_kept_or_refused() {
     };
     let lean = within(Layout::Multilevel, 64).unwrap();
     assert!(lean.bytes() <= 64 << 14 && build(&segments, Layout::Multilevel).bytes() > 64 << 14);
+    let query = SegmentQuery::segment([0.1, 0.2], [0.9, 0.7]).unwrap();
+    for each in [128, 224, 256] {
+        let index = within(Layout::Auto, each).unwrap();
+        assert!(index.bytes() <= each << 14 && index.count(&query) == lean.count(&query));
+    }
     assert_eq!(within(Layout::Auto, 45).unwrap().layout(), Layout::Boxes);
     for refused in [within(Layout::Multilevel, 45), within(Layout::Auto, 20)] {
         assert!(refused.unwrap_err().to_string().contains("limit"));

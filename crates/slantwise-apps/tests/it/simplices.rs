@@ -1,9 +1,11 @@
 //! Stabbing and inclusion against the oracle, and their cost.
 
-use slantwise_apps::{Error, InclusionIndex, Layout, Options, StabbingIndex, chan};
+use slantwise_apps::{Error, InclusionIndex, Layout, Options, Partitioner, StabbingIndex, chan};
 use slantwise_geometry::Simplex;
 use slantwise_testkit::oracle::Oracle;
-use slantwise_testkit::{Query, awkward, hard_family};
+use slantwise_testkit::{HARD, Query, awkward, hard_family};
+
+use crate::growth::{exponents, is_root_n, kd, steps};
 
 fn sorted(mut rows: Vec<usize>) -> Vec<usize> {
     rows.sort_unstable();
@@ -59,28 +61,61 @@ fn tetrahedra_match_the_oracle() {
 }
 
 #[test]
-fn counts_do_not_visit_their_hits() {
-    let measure = |size: usize| {
-        let vertices = hard_family::<2>("uniform", 3 * size, 1).unwrap();
-        let stabbing = StabbingIndex::build(&vertices, &chan, Options::default()).unwrap();
-        let inclusion = InclusionIndex::build(&vertices, &chan, Options::default()).unwrap();
-        assert_eq!([stabbing.layout(), inclusion.layout()], [Layout::Multilevel; 2]);
-        assert!(stabbing.bytes().max(inclusion.bytes()) <= 16 * 48 * size);
-        let mut totals = [0; 2];
-        for corners in hard_family::<2>("uniform", 96, 2).unwrap().chunks(3) {
-            let costs = [
-                stabbing.cost(&corners[0]).unwrap(),
-                inclusion.cost(&Simplex::new(corners).unwrap()),
-            ];
-            for (total, cost) in totals.iter_mut().zip(costs) {
-                *total += cost.nodes_visited + cost.leaves_crossed + cost.rows_tested;
+fn planar_counts_match_boxes_on_every_family() {
+    let hard = HARD.iter().map(|&name| (name, hard_family::<2>(name, 6000, 5).unwrap()));
+    for (name, mut vertices) in awkward::<2>(3000, 5).into_iter().chain(hard) {
+        for run in vertices.chunks_exact_mut(30) {
+            let [u, v, w] = [run[0], run[1], run[2]];
+            // A point, a segment, an upright edge, and the first triangle the other way round.
+            run[3..15].copy_from_slice(&[v, v, v, u, w, u, u, [u[0], v[1]], w, w, v, u]);
+        }
+        let [boxes, sums] = [Layout::Boxes, Layout::Multilevel].map(|layout| {
+            StabbingIndex::build(&vertices, &chan, Options::default().layout(layout)).unwrap()
+        });
+        for pair in vertices.windows(2).step_by(211) {
+            let middle = [0, 1].map(|i| pair[0][i].midpoint(pair[1][i]));
+            for point in [pair[0], middle, [pair[0][0], pair[1][1]]] {
+                assert_eq!(sums.count(&point), boxes.count(&point), "{name} {point:?}");
             }
         }
-        totals
+    }
+}
+
+/// The growth of stabbing among large triangles. The first vertex of each, and the queries, are in
+/// a square of this side at a corner of the data.
+fn growth(partitioner: &Partitioner<'_, 2>, side: f64) -> f64 {
+    let [exponent] = exponents(1 << 12, |size| {
+        let mut vertices = hard_family::<2>("uniform", 3 * size, 1).unwrap();
+        vertices.iter_mut().step_by(3).for_each(|first| *first = first.map(|x| x * side));
+        let index = StabbingIndex::build(&vertices, partitioner, Options::default()).unwrap();
+        assert!(index.layout() == Layout::Multilevel && index.bytes() <= 16 * 48 * size);
+        let points = hard_family::<2>("uniform", 128, 2).unwrap();
+        [points.iter().map(|point| steps(index.cost(&point.map(|x| x * side)).unwrap())).sum()]
+    });
+    exponent
+}
+
+#[test]
+fn stabbing_grows_as_root_n() {
+    // Edges that nearly share a point are dual to a thin slanted slab.
+    let found = [growth(&chan, 1.0), growth(&chan, 1e-6), growth(&kd, 1e-6)];
+    assert_eq!(found.map(is_root_n), [true, true, false], "{found:?}");
+}
+
+#[test]
+fn inclusion_does_not_visit_its_hits() {
+    let measure = |size: usize| {
+        let vertices = hard_family::<2>("uniform", 3 * size, 1).unwrap();
+        let index = InclusionIndex::build(&vertices, &chan, Options::default()).unwrap();
+        assert!(index.layout() == Layout::Multilevel && index.bytes() <= 16 * 48 * size);
+        let cost = |corners| index.cost(&Simplex::new(corners).unwrap());
+        let queries = hard_family::<2>("uniform", 96, 2).unwrap();
+        let costs = queries.chunks(3).map(cost);
+        costs.map(|cost| cost.nodes_visited + cost.leaves_crossed + cost.rows_tested).sum::<usize>()
     };
     let (small, large) = (measure(1 << 13), measure(1 << 17));
     // Sixteen times the triangles: four times the cost, and a factor for each further level.
-    assert!(large[0] <= 11 * small[0] && large[1] <= 11 * small[1], "{small:?} {large:?}");
+    assert!(large <= 11 * small, "{small} {large}");
 }
 
 #[test]

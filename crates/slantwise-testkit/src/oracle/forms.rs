@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
-use super::rational;
+use super::{BigRational, rational};
 
 /// A point `(w x, w)` with `w > 0`, or a linear form on such points.
 pub(super) type Vector = Vec<BigInt>;
@@ -92,6 +92,12 @@ impl Frame {
 
     pub(super) fn spans(&self, point: &Vector) -> bool {
         self.forms[self.rank..].iter().all(|form| sign_at(form, point).is_eq())
+    }
+
+    /// The coordinate of a point of the span on the latest vector.
+    pub(super) fn last_coordinate(&self, point: &Vector) -> BigRational {
+        let value = self.forms[self.rank - 1].iter().zip(point).map(|(a, x)| a * x).sum();
+        BigRational::new(value, self.scale.clone())
     }
 
     /// Whether a point of the span has no negative coordinate.

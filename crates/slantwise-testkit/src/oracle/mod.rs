@@ -7,6 +7,7 @@ pub mod convex;
 mod forms;
 mod regions;
 mod segments;
+mod triangles;
 
 use std::cmp::Ordering;
 
@@ -16,6 +17,7 @@ use num_traits::{Float, One, Zero};
 use crate::{Halfspace, Query};
 use forms::{Vector, homogeneous, sign_at};
 pub use segments::{first_hit, line_meets, segments_meet};
+pub use triangles::{first_triangle_hit, segment_meets_triangle};
 
 /// The exact value of a finite float.
 pub fn rational(value: f64) -> BigRational {
