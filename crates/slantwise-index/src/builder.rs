@@ -5,7 +5,7 @@ use slantwise_apps::Options;
 use crate::{
     Error, InclusionIndex, InstructionSet, Layout, Method, Multilevel, MultilevelError,
     PartitionerError, PointIndex, Sample, SegmentIndex, SpanningTree, StabbingIndex, Tree,
-    Triangulation,
+    TriangleIndex, Triangulation,
 };
 
 /// Builds indexes of segments, simplices and tuples, spanning trees, samples and triangulations.
@@ -84,6 +84,14 @@ impl Builder {
         vertices: &[[f64; D]],
     ) -> Result<InclusionIndex<D>, Error> {
         Ok(InclusionIndex::build(vertices, &self.partitioner(), self.options())?)
+    }
+
+    /// Indexes triangles in space, to find those that a segment meets or a ray hits; see
+    /// [`TriangleIndex::build`].
+    // Inline, so that every method is compiled in six dimensions only for those who call this.
+    #[inline]
+    pub fn triangles(&self, triangles: &[[[f64; 3]; 3]]) -> Result<TriangleIndex, Error> {
+        Ok(TriangleIndex::build(triangles, &self.partitioner(), self.options())?)
     }
 
     /// Indexes tuples of points, to be searched with a range for each; see [`Multilevel::build`].

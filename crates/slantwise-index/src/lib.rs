@@ -25,7 +25,8 @@ pub use slantwise_apps::convex::{
 pub use slantwise_apps::tradeoff::{Purpose, TradeOffIndex};
 pub use slantwise_apps::{
     Error as ApplicationError, Hit, InclusionIndex, Layout, Options as ApplicationOptions, Ray,
-    Sample, SegmentIndex, SegmentQuery, SpanningTree, StabbingIndex, Triangulation,
+    Sample, SegmentIndex, SegmentQuery, SpanningTree, StabbingIndex, TriangleHit, TriangleIndex,
+    Triangulation,
 };
 pub use slantwise_cuttings::Error as CuttingError;
 pub use slantwise_disk::{

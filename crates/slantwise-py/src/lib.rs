@@ -32,6 +32,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<convex::Polytope>()?;
     module.add_class::<shapes::Segments>()?;
     module.add_class::<shapes::Simplices>()?;
+    module.add_class::<shapes::Triangles>()?;
     module.add_class::<tables::Records>()?;
     module.add_class::<zones::Prepared>()?;
     module.add_class::<zones::Summary>()?;

@@ -84,6 +84,27 @@ impl Simplices {
     }
 }
 
+#[pyclass(frozen, module = "slantwise._native")]
+pub(crate) struct Triangles(Shapes);
+
+#[pymethods]
+impl Triangles {
+    #[new]
+    fn new(py: Python<'_>, triangles: Array<'_>, options: Options) -> Result<Self> {
+        let vertices = Table::with_width(&triangles, 9)?;
+        job(py, || Ok(Self(Shapes::triangles(&vertices.numbers, &options.shapes()?)?)))
+    }
+
+    fn search<'py>(&self, py: Python<'py>, verb: &str, queries: Array<'py>) -> Result<Object<'py>> {
+        search(py, (&self.0, None), verb, Meeting::Segment, &Table::with_width(&queries, 6)?)
+    }
+
+    fn shoot<'py>(&self, py: Python<'py>, rays: Array<'py>) -> Result<(Object<'py>, Object<'py>)> {
+        let rays = Table::with_width(&rays, 6)?;
+        shoot(py, rays.rows, &|row| Ok(self.0.shoot(rays.row(row))?))
+    }
+}
+
 #[pyfunction]
 pub(crate) fn spanning_tree<'py>(
     py: Python<'py>,

@@ -6,7 +6,7 @@ import shapely
 from oracle import grid
 
 import slantwise
-from slantwise import PolytopeIndex, SegmentIndex, Simplex, SimplexIndex
+from slantwise import PolytopeIndex, SegmentIndex, Simplex, SimplexIndex, TriangleIndex
 
 
 def integers(seed, *shape):
@@ -39,6 +39,31 @@ def test_rays_hit_the_edges_of_geometries():
         index.shoot([0, 0], [[1, 0], [0, 0]])
     with pytest.raises(ValueError, match="row 0: .* two points"):
         index.count(shapely.box(0, 0, 1, 1))
+
+
+def test_triangles_in_a_slanted_plane_meet_segments_as_in_shapely():
+    def lifted(flat):
+        return np.concatenate([flat, flat[..., :1] - 2 * flat[..., 1:]], axis=-1)
+
+    triangles, queries = integers(4, 120, 3, 2), proper(integers(5, 20, 2, 2))
+    hulls = shapely.convex_hull(shapely.multipoints(triangles))
+    meets = shapely.intersects(shapely.linestrings(queries)[:, None], hulls)
+    index = pickle.loads(pickle.dumps(TriangleIndex(lifted(triangles))))
+    assert index.report(lifted(queries)).tolist() == np.array(np.nonzero(meets)).tolist()
+    assert index.count(lifted(queries)).tolist() == meets.sum(axis=1).tolist()
+    assert index.any(lifted(queries[0]) + [0, 0, 1]) is False
+
+
+def test_rays_hit_triangles_in_space():
+    index = TriangleIndex([[0, 0, z, 4, 0, z, 0, 4, z] for z in (0, 3)])
+    assert (len(index), index.triangles.shape) == (2, (2, 3, 3))
+    assert index.shoot([2, 2, 9], [0, 0, -4]) == (1, 1.5)
+    rows, times = index.shoot([1, 1, -1], [[0, 0, 2], [0, 0, -1]])
+    assert (rows.tolist(), times.tolist()) == ([0, -1], [0.5, np.inf])
+    with pytest.raises(ValueError, match="row 1: the direction is zero"):
+        index.shoot([0, 0, 0], [[1, 0, 0], [0, 0, 0]])
+    with pytest.raises(ValueError, match="triangles must have shape"):
+        TriangleIndex(np.zeros((5, 3, 2)))
 
 
 def test_simplices_are_stabbed_and_enclosed():

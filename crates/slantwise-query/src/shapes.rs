@@ -4,7 +4,7 @@ use std::fmt;
 
 use slantwise_index::{
     Builder, InclusionIndex, Layout, MultilevelCost, Ray, SegmentIndex, SegmentQuery, Simplex,
-    StabbingIndex,
+    StabbingIndex, TriangleIndex,
 };
 
 use crate::dimension::{array, points, with_dimension};
@@ -14,7 +14,8 @@ use crate::{Cost, Error, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Meeting {
-    /// `x1, y1, x2, y2`: the segments that touch this one.
+    /// `x1, y1, x2, y2`: the segments that touch this one. In space, `x1, y1, z1, x2, y2, z2`: the
+    /// triangles that do.
     Segment,
     /// `x1, y1, x2, y2`: the segments that touch the whole line through both points.
     Line,
@@ -88,6 +89,12 @@ impl Shapes {
         with_dimension!(dimension, D => shapes!(builder.inclusion::<D>(points(vertices)?)?))
     }
 
+    /// Indexes triangles in space, nine numbers each, for [`Meeting::Segment`] and rays.
+    pub fn triangles(vertices: &[f64], builder: &Builder) -> Result<Self> {
+        points::<9>(vertices)?;
+        shapes!(builder.triangles(points(vertices)?.as_chunks().0)?)
+    }
+
     /// How many shapes the query finds.
     pub fn count(&self, meeting: Meeting, query: &[f64]) -> Result<usize> {
         self.index.count(meeting, query)
@@ -124,15 +131,15 @@ impl Shapes {
         self.index.cost(meeting, query).map(cost)
     }
 
-    /// The first segment that the ray `x, y, dx, dy` touches, and the `t` of the point
-    /// `origin + t * direction` where it does. Of several, the lowest row.
+    /// The first shape that the ray `x, y, dx, dy` or `x, y, z, dx, dy, dz` touches, and the `t` of
+    /// the point `origin + t * direction` where it does. Of several, the lowest row.
     pub fn shoot(&self, ray: &[f64]) -> Result<Option<(usize, f64)>> {
-        Ok(self.index.segments()?.shoot(&to_ray(ray)?).map(|hit| (hit.row(), hit.t())))
+        self.index.shoot(ray)
     }
 
     /// The work of [`shoot`](Self::shoot).
     pub fn shoot_cost(&self, ray: &[f64]) -> Result<Cost> {
-        Ok(cost(self.index.segments()?.shoot_cost(&to_ray(ray)?)))
+        self.index.shoot_cost(ray).map(cost)
     }
 
     /// How the shapes are arranged; never [`Layout::Auto`].
@@ -166,9 +173,17 @@ trait Search: fmt::Debug + Send + Sync {
     fn report(&self, meeting: Meeting, query: &[f64]) -> Result<Vec<usize>>;
     fn cost(&self, meeting: Meeting, query: &[f64]) -> Result<MultilevelCost>;
 
-    fn segments(&self) -> Result<&SegmentIndex> {
-        Err(Error::Question("rays need an index of segments".into()))
+    fn shoot(&self, _ray: &[f64]) -> Result<Option<(usize, f64)>> {
+        Err(takes_no_rays())
     }
+
+    fn shoot_cost(&self, _ray: &[f64]) -> Result<MultilevelCost> {
+        Err(takes_no_rays())
+    }
+}
+
+fn takes_no_rays() -> Error {
+    Error::Question("rays need an index of segments, or of triangles in space".into())
 }
 
 /// The four queries of [`Search`], each passed on to the index's own method of that name.
@@ -195,8 +210,26 @@ macro_rules! pass_on {
 impl Search for SegmentIndex {
     pass_on!(Meeting::segment);
 
-    fn segments(&self) -> Result<&SegmentIndex> {
-        Ok(self)
+    fn shoot(&self, ray: &[f64]) -> Result<Option<(usize, f64)>> {
+        Ok(self.shoot(&to_ray(ray)?).map(|hit| (hit.row(), hit.t())))
+    }
+
+    fn shoot_cost(&self, ray: &[f64]) -> Result<MultilevelCost> {
+        Ok(self.shoot_cost(&to_ray(ray)?))
+    }
+}
+
+impl Search for TriangleIndex {
+    pass_on!(to_segment_in_space, ?);
+
+    fn shoot(&self, ray: &[f64]) -> Result<Option<(usize, f64)>> {
+        let [origin, direction] = to_pair(ray, "the ray")?;
+        Ok(self.shoot(origin, direction)?.map(|hit| (hit.row(), hit.t())))
+    }
+
+    fn shoot_cost(&self, ray: &[f64]) -> Result<MultilevelCost> {
+        let [origin, direction] = to_pair(ray, "the ray")?;
+        Ok(self.shoot_cost(origin, direction)?)
     }
 }
 
@@ -206,6 +239,15 @@ impl<const D: usize> Search for StabbingIndex<D> {
 
 impl<const D: usize> Search for InclusionIndex<D> {
     pass_on!(to_simplex);
+}
+
+fn to_pair(numbers: &[f64], name: &str) -> Result<[[f64; 3]; 2]> {
+    let [x1, y1, z1, x2, y2, z2] = array(numbers, name)?;
+    Ok([[x1, y1, z1], [x2, y2, z2]])
+}
+
+fn to_segment_in_space(meeting: Meeting, query: &[f64]) -> Result<[[f64; 3]; 2]> {
+    if meeting == Meeting::Segment { to_pair(query, "the query") } else { Err(meeting.unsuited()) }
 }
 
 fn to_point<const D: usize>(meeting: Meeting, query: &[f64]) -> Result<[f64; D]> {

@@ -15,8 +15,8 @@ pub use slantwise_index::{
     PointIndexBuilder, Polygon, Polynomial, Polytope, PolytopeIndex, Purpose, Range, Ray, Relation,
     Sample, SegmentIndex, SegmentQuery, Semialgebraic, Semigroup, ShapeError, Sign, Simplex,
     Solution, SpanningTree, StabbingIndex, Structure, Subset, TradeOffIndex, Tree, TreeError,
-    Triangulation, Weight, Weighted, WeightedMultilevel, disk, extreme_points, extreme_points_with,
-    globe, probe,
+    TriangleHit, TriangleIndex, Triangulation, Weight, Weighted, WeightedMultilevel, disk,
+    extreme_points, extreme_points_with, globe, probe,
 };
 #[cfg(feature = "query")]
 pub use slantwise_query as query;

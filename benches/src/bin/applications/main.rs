@@ -1,11 +1,13 @@
 //! Segments, rays, stabbing and spanning trees.
 
+mod growth;
 mod rivals;
 mod scan;
 mod segments;
 mod shapes;
 mod spanning;
 mod stabbing;
+mod triangles;
 
 use std::process::ExitCode;
 
@@ -18,7 +20,9 @@ Generated sets have 2^18 shapes. `long` segments and `large` triangles join unif
 diagonally over a fifth or more of the width. Queries are made from fresh uniform points, or from flights.csv, \
 and for `triangles2d` from the centres of its triangles. rstar and parry's BVH, in the faster of its two builds, \
 test the query itself against their boxes. The rivals round; Slantwise does not. A ray's time includes \
-`Hit::rough_t`, and not the correctly rounded `Hit::t`.";
+`Hit::rough_t`, and not the correctly rounded `Hit::t`. In space, `large` is 2^16 triangles that join \
+uniform points of a cube, and queries join two points of the data's box. parry's `TriMesh` shoots rays itself; for \
+counts, its tree is searched with its own tests of a ray against a box and a triangle.";
 
 /// The shapes in a generated set.
 const SHAPES: usize = 1 << 18;
@@ -28,6 +32,8 @@ fn main() -> ExitCode {
         bench.note(NOTE);
         segments::rows(bench)?;
         stabbing::rows(bench)?;
+        growth::rows(bench)?;
+        triangles::rows(bench)?;
         spanning::rows(bench)
     })
 }

@@ -17,7 +17,7 @@ pub(crate) fn rows(bench: &mut Bench) -> Result<()> {
         let index = weighed(bench, "long", &segments, 16.0, || Builder::new().segments(&segments))?;
         for at in (0..2).filter(|&at| wanted[at]) {
             let strokes = strokes(&queries, at == 0);
-            count(bench, names[at], &index, &segments, &strokes, [Faster(20.0), Faster(1.0)])?;
+            count(bench, names[at], &index, &segments, &strokes, [Faster(20.0), Faster(5.0)])?;
         }
         if wanted[2] {
             shoot(bench, names[2], &index, &segments, &rays(&queries), Target::None)?;
@@ -27,7 +27,7 @@ pub(crate) fn rows(bench: &mut Bench) -> Result<()> {
         let index =
             weighed(bench, "flights", &flights, 16.0, || Builder::new().segments(&flights))?;
         let strokes = strokes(&shapes::shuffled(flights.clone())[..flights.len().min(5000)], false);
-        count(bench, "count/flights", &index, &flights, &strokes, [Faster(5.0), Target::None])?;
+        count(bench, "count/flights", &index, &flights, &strokes, [Faster(5.0), Faster(1.5)])?;
     }
     for name in ["report/coast", "shoot/coast"] {
         let Some(coast) = file(bench, name, "coast.csv")? else { continue };
@@ -120,7 +120,7 @@ fn report(
 
 /// The `t` of a hit. Two are equal if they agree to six digits.
 #[derive(Debug)]
-struct Time(f64);
+pub(crate) struct Time(pub(crate) f64);
 
 impl PartialEq for Time {
     fn eq(&self, other: &Self) -> bool {

@@ -14,7 +14,11 @@ pub(crate) type Triangle = [Point; 3];
 
 /// Shapes of `N` uniform points.
 pub(crate) fn uniform<const N: usize>() -> Vec<[Point; N]> {
-    data::family("uniform", N * SHAPES).as_chunks().0.to_vec()
+    uniform_of(SHAPES)
+}
+
+pub(crate) fn uniform_of<const N: usize>(count: usize) -> Vec<[Point; N]> {
+    data::family("uniform", N * count).as_chunks().0.to_vec()
 }
 
 /// The same from another stream, for queries.

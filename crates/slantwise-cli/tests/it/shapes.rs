@@ -1,4 +1,4 @@
-//! `segments`, `simplices`, `spanning-tree` and `triangulate`.
+//! `segments`, `simplices`, `triangles`, `spanning-tree` and `triangulate`.
 
 use crate::Folder;
 
@@ -41,6 +41,34 @@ fn simplices_hold_points_and_each_other() {
     assert_eq!(counts, "query,count\n0,2\n1,0\n2,1\n");
     let inside = folder.run("simplices report triangles.csv --inside --queries triangles.csv");
     assert_eq!(inside, "query,row\n0,0\n0,1\n1,1\n");
+}
+
+#[test]
+fn triangles_in_space_meet_segments_and_rays() {
+    let mesh =
+        "x1,y1,z1,x2,y2,z2,x3,y3,z3\n0,0,0,4,0,0,0,4,0\n0,0,3,4,0,3,0,4,3\n9,0,0,9,0,2,9,0,1\n";
+    let folder = Folder::with(&[
+        ("mesh.csv", mesh),
+        ("probes.csv", "x1,y1,z1,x2,y2,z2\n1,1,0,1,1,5\n2,0,0,9,0,0\n5,5,5,6,6,6\n"),
+        ("rays.csv", "x,y,z,dx,dy,dz\n2,2,9,0,0,-4\n5,0,1,2,0,0\n1,1,4,0,0,1\n"),
+        ("still.csv", "x,y,z,dx,dy,dz\n0,0,0,1,0,0\n0,0,0,0,0,0\n"),
+        ("flat.csv", "x1,y1,x2,y2\n0,0,4,0\n"),
+    ]);
+    for flags in ["", "--layout multilevel", "--method scan"] {
+        let run = |line: &str| folder.run(&format!("triangles {line} {flags}"));
+        assert_eq!(run("count mesh.csv --queries probes.csv"), "query,count\n0,2\n1,2\n2,0\n");
+        assert_eq!(run("report mesh.csv --queries probes.csv"), "query,row\n0,0\n0,1\n1,0\n1,2\n");
+        assert_eq!(
+            run("any mesh.csv --queries probes.csv"),
+            "query,any\n0,true\n1,true\n2,false\n"
+        );
+        assert_eq!(run("shoot mesh.csv --queries rays.csv"), "query,row,t\n0,1,1.5\n1,2,2\n2,,\n");
+    }
+    assert_eq!(folder.stats("triangles shoot mesh.csv --queries rays.csv")["layout"], "boxes");
+    folder.refuses(1, "triangles shoot mesh.csv --queries still.csv", &["still.csv", "3", "zero"]);
+    folder.refuses(1, "triangles count mesh.csv --queries flat.csv", &["flat.csv", "6 columns"]);
+    folder.refuses(1, "triangles count flat.csv --queries probes.csv", &["flat.csv", "9 columns"]);
+    folder.refuses(2, "triangles any mesh.csv --queries probes.csv --layout bundles", &["bundles"]);
 }
 
 #[test]

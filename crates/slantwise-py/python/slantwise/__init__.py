@@ -10,6 +10,7 @@ from ._points import PointIndex, Svg
 from ._ranges import Ball, Halfspace, Simplex
 from ._results import Hits, LayerCertificate, Neighbours
 from ._shapes import SegmentIndex, SimplexIndex, Triangulation, spanning_tree, triangulate
+from ._triangles import TriangleIndex
 from ._zones import assign, summarize
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "SimplexIndex",
     "SlantwiseWarning",
     "Svg",
+    "TriangleIndex",
     "Triangulation",
     "__version__",
     "assign",

@@ -1,4 +1,4 @@
-//! What `segments` and `simplices` share: reading both files, and writing the answers.
+//! What `segments`, `simplices` and `triangles` share: reading both files, and writing the answers.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -6,14 +6,12 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use slantwise::{Builder, Layout as Structure};
-use slantwise_io::{
-    Cell, Chunk, Column, Crs, Features, Figure, GeometryKind, Kind, Layout, Selection,
-};
+use slantwise_io::{Cell, Column, Crs, Features, Figure, GeometryKind, Kind, Layout, Selection};
 use slantwise_query::{Cost, Meeting, Shapes, Stats};
 
 use crate::batch;
 use crate::commands::common::{Common, Origin, QueryTable, start_table};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::options::within;
 use crate::output::Output;
 use crate::progress::Progress;
@@ -63,13 +61,23 @@ pub(super) struct Job<'a> {
     in_features: bool,
     selected: Vec<Column>,
     crs: Option<Crs>,
-    pub(super) queries: QueryTable,
-    pub(super) output: Output,
+    queries: QueryTable,
+    output: Output,
     pub(super) builder: Builder,
     pub(super) stats: Stats,
 }
 
 impl Question {
+    /// For every shape but segments.
+    pub(super) fn refuse_bundles(&self) -> Result<()> {
+        match self.layout {
+            Structure::Bundles => {
+                Err(Failure::usage(slantwise::ApplicationError::UnsupportedLayout))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// `queries` gives the layout of the queries from the numbers in one shape.
     pub(super) fn read<'a>(
         &self,
@@ -111,10 +119,6 @@ impl Question {
 }
 
 impl Job<'_> {
-    pub(super) fn shapes(&self) -> &Chunk {
-        &self.data.segments
-    }
-
     pub(super) fn build(
         &mut self,
         build: impl FnOnce(&[f64], &Builder) -> slantwise_query::Result<Shapes>,
@@ -198,7 +202,28 @@ impl Job<'_> {
         rows.finish()
     }
 
-    pub(super) fn finish(
+    /// Builds the index, and writes the first hit of each ray.
+    pub(super) fn shoot(
+        mut self,
+        build: impl FnOnce(&[f64], &Builder) -> slantwise_query::Result<Shapes>,
+    ) -> Result<()> {
+        self.output.check_geometry(false, "the result has no geometry")?;
+        let index = self.build(build)?;
+        let rays = &self.queries.records;
+        let hits = batch::collect(rays.len(), &mut self.stats.query_time, &|query| {
+            index.shoot(rays.record(query)).map_err(|error| self.queries.refusal(query, error))
+        })?;
+        let mut rows = self.output.table(&["query", "row", "t"])?;
+        for (query, hit) in hits.into_iter().enumerate() {
+            let [row, t] = hit
+                .map_or([Cell::Empty; 2], |(at, t)| [self.data.segments.row(at).into(), t.into()]);
+            rows.push(&[rays.row(query).into(), row, t], Figure::None)?;
+        }
+        rows.finish()?;
+        self.finish(&index, &|ray| index.shoot_cost(ray))
+    }
+
+    fn finish(
         self,
         index: &Shapes,
         cost: &(dyn Fn(&[f64]) -> slantwise_query::Result<Cost> + Sync),

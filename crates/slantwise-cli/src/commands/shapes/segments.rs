@@ -2,11 +2,10 @@
 
 use clap::{Args, Subcommand};
 use slantwise::Layout as Structure;
-use slantwise_io::{Cell, Figure, GeometryKind, Layout};
+use slantwise_io::{GeometryKind, Layout};
 use slantwise_query::{Meeting, Shapes};
 
 use super::job::{Ask, Question, Shown};
-use crate::batch;
 use crate::failure::Result;
 
 /// Query segments in the plane, given as rows x1,y1,x2,y2 or as the edges of lines and polygons
@@ -14,11 +13,11 @@ use crate::failure::Result;
 #[command(after_help = "Example:\n  slantwise segments count coast.csv --queries flights.csv")]
 pub(crate) struct Segments {
     #[command(subcommand)]
-    verb: Verb,
+    query: SegmentsQuery,
 }
 
 #[derive(Debug, Subcommand)]
-enum Verb {
+enum SegmentsQuery {
     /// Count the segments that each query segment meets; touching counts
     Count(Search),
     /// List the rows of the segments that each query segment meets
@@ -54,11 +53,14 @@ const SEGMENTS: (Layout<'_>, GeometryKind) = (Layout::Segments, GeometryKind::Li
 
 impl Segments {
     pub(crate) fn run(self) -> Result<()> {
-        let (ask, Search { lines, features, question }, select) = match self.verb {
-            Verb::Count(search) => (Ask::Count, search, Vec::new()),
-            Verb::Report(Listing { select, search }) => (Ask::Report, search, select),
-            Verb::Any(search) => (Ask::Any, search, Vec::new()),
-            Verb::Shoot(question) => return shoot(&question),
+        let (ask, Search { lines, features, question }, select) = match self.query {
+            SegmentsQuery::Count(search) => (Ask::Count, search, Vec::new()),
+            SegmentsQuery::Report(Listing { select, search }) => (Ask::Report, search, select),
+            SegmentsQuery::Any(search) => (Ask::Any, search, Vec::new()),
+            SegmentsQuery::Shoot(question) => {
+                let job = question.read(SEGMENTS, Shown::default(), &|_| Ok(Layout::Rays(2)))?;
+                return job.shoot(Shapes::segments);
+            }
         };
         let shown = Shown { features, select: &select };
         let mut job = question.read(SEGMENTS, shown, &|_| Ok(Layout::Segments))?;
@@ -70,22 +72,4 @@ impl Segments {
         let index = job.build(Shapes::segments)?;
         job.answer(ask, &index, meeting)
     }
-}
-
-fn shoot(question: &Question) -> Result<()> {
-    let mut job = question.read(SEGMENTS, Shown::default(), &|_| Ok(Layout::Rays(2)))?;
-    job.output.check_geometry(false, "the result has no geometry")?;
-    let index = job.build(Shapes::segments)?;
-    let rays = &job.queries.records;
-    let hits = batch::collect(rays.len(), &mut job.stats.query_time, &|query| {
-        index.shoot(rays.record(query)).map_err(|error| job.queries.refusal(query, error))
-    })?;
-    let mut rows = job.output.table(&["query", "row", "t"])?;
-    for (query, hit) in hits.into_iter().enumerate() {
-        let [row, t] =
-            hit.map_or([Cell::Empty; 2], |(at, t)| [job.shapes().row(at).into(), t.into()]);
-        rows.push(&[rays.row(query).into(), row, t], Figure::None)?;
-    }
-    rows.finish()?;
-    job.finish(&index, &|ray| index.shoot_cost(ray))
 }

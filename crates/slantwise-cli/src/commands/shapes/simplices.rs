@@ -1,7 +1,6 @@
 //! `simplices count`, `report` and `any`.
 
 use clap::{Args, Subcommand};
-use slantwise::Layout as Structure;
 use slantwise_io::{GeometryKind, Layout};
 use slantwise_query::{Meeting, Shapes};
 
@@ -13,11 +12,11 @@ use crate::failure::{Failure, Result};
 #[command(after_help = "Example:\n  slantwise simplices count triangles.csv --queries points.csv")]
 pub(crate) struct Simplices {
     #[command(subcommand)]
-    verb: Verb,
+    query: SimplicesQuery,
 }
 
 #[derive(Debug, Subcommand)]
-enum Verb {
+enum SimplicesQuery {
     /// Count the simplices that contain each point; their boundary counts
     Count(Search),
     /// List the rows of the simplices that contain each point
@@ -37,14 +36,12 @@ struct Search {
 
 impl Simplices {
     pub(crate) fn run(self) -> Result<()> {
-        let (ask, Search { inside, question }) = match self.verb {
-            Verb::Count(search) => (Ask::Count, search),
-            Verb::Report(search) => (Ask::Report, search),
-            Verb::Any(search) => (Ask::Any, search),
+        let (ask, Search { inside, question }) = match self.query {
+            SimplicesQuery::Count(search) => (Ask::Count, search),
+            SimplicesQuery::Report(search) => (Ask::Report, search),
+            SimplicesQuery::Any(search) => (Ask::Any, search),
         };
-        if question.layout == Structure::Bundles {
-            return Err(Failure::usage(slantwise::ApplicationError::UnsupportedLayout));
-        }
+        question.refuse_bundles()?;
         let axes = ["x", "y", "z"].map(String::from);
         let shapes = (Layout::Simplices(None), GeometryKind::Polygons);
         // A simplex in d dimensions has d (d + 1) numbers.

@@ -41,6 +41,8 @@ pub enum Layout<'a> {
     Simplices(Option<usize>),
     /// `a1,..,ad,b`, for `a.x <= b`.
     Halfspaces,
+    /// So many vertices in space: `x1,y1,z1,x2,y2,z2` for two.
+    InSpace(usize),
 }
 
 impl Table {
@@ -198,6 +200,7 @@ impl Table {
                 (1..count).any(|d| count == d * (d + 1)),
                 "d + 1 vertices of d coordinates".to_owned(),
             ),
+            Layout::InSpace(n) => (count == 3 * n, format!("{} columns, x1,y1,z1,..,z{n}", 3 * n)),
             Layout::Halfspaces => (count > 1, "at least 2 columns, a1,..,ad,b".to_owned()),
         };
         if fits {

@@ -17,6 +17,7 @@ impl Table {
                 let d = (1..=AXES.len()).find(|d| d * (d + 1) == chosen.len())?;
                 (vertex_names(1..d + 2, d), d == 2)
             }
+            Layout::InSpace(count) => (vertex_names(1..count + 1, 3), false),
             Layout::Rays(d) => (ray_names(d), d == 2),
             Layout::Halfspaces => {
                 let normal = (1..chosen.len()).map(|axis| format!("a{axis}"));
@@ -54,6 +55,7 @@ impl Table {
         match layout {
             Layout::Points(_) | Layout::PointsLike(_) => None,
             Layout::Segments => self.vertices(2, 2),
+            Layout::InSpace(count) => self.vertices(count, 3),
             Layout::Rays(dimension) => self.all_of(ray_names(dimension)),
             Layout::Simplices(dimension) => {
                 let mut dimensions =
