@@ -33,6 +33,7 @@ pub struct Cutting<'a, const D: usize> {
     r: f64,
     pieces: Vec<Piece<D>>,
     outline: Outline,
+    construction: Construction,
 }
 
 /// What to cut. By default: all of space, unit weights, and the deterministic construction.
@@ -145,7 +146,7 @@ impl<'a, const D: usize> CuttingBuilder<'a, D> {
     /// outside the given cell, or the cutting would pass the limit on cells.
     pub fn build(self, r: f64) -> Result<Cutting<'a, D>, Error> {
         let input = self.prepare()?;
-        let cut = refine::cut(
+        let (cut, construction) = refine::cut(
             input.stage(),
             &input.roots,
             input.weights.share(r)?,
@@ -158,6 +159,7 @@ impl<'a, const D: usize> CuttingBuilder<'a, D> {
             r,
             pieces: Piece::all(cut.fragments),
             outline: cut.outline,
+            construction,
         })
     }
 
@@ -202,6 +204,11 @@ impl<'a, const D: usize> Cutting<'a, D> {
     /// The same as [`pieces`](Self::pieces), by value.
     pub fn into_pieces(self) -> Vec<Piece<D>> {
         self.pieces
+    }
+
+    /// The construction that made the cells. For one that takes the smaller of two, it is the one that won.
+    pub fn construction(&self) -> Construction {
+        self.construction
     }
 
     /// The cells that were cut: one simplex, or [`Cell::space`].

@@ -1,5 +1,6 @@
 //! Why a request was refused.
 
+use crate::Construction;
 use crate::kernel::MAX_DIMENSION;
 
 /// A request that this crate refuses. Input is checked before any construction starts.
@@ -76,6 +77,9 @@ pub enum Error {
         /// The most that is allowed.
         limit: usize,
     },
+    /// A name is not that of a [`Construction`].
+    #[error("there is no cutting `{0}`; the cuttings are {names}", names = Construction::names())]
+    UnknownConstruction(String),
 }
 
 pub(crate) fn check_range(

@@ -67,14 +67,19 @@ impl<'a, const D: usize> CuttingBuilder<'a, D> {
                     .construction
                     .reseeded((layers.len() as u64) << 32 | next_families.len() as u64);
                 let room = self.max_cells - children.len();
-                let cut = refine::cut(
+                let (cut, _) = refine::cut(
                     input.stage(),
                     std::slice::from_ref(parent),
                     share,
                     room,
                     construction,
                 )
-                .map_err(|_| Error::Limit { what: "cells", limit: self.max_cells })?;
+                .map_err(|error| match error {
+                    Error::Limit { what: what @ "cells", .. } => {
+                        Error::Limit { what, limit: self.max_cells }
+                    }
+                    other => other,
+                })?;
                 next_families
                     .push((children.len()..children.len() + cut.fragments.len(), cut.outline));
                 children.extend(cut.fragments);

@@ -4,6 +4,7 @@
 mod arrangement;
 mod cell;
 pub mod check;
+mod construction;
 mod cutting;
 pub mod duality;
 mod error;
@@ -18,13 +19,14 @@ pub mod test_set;
 
 pub use arrangement::{Arrangement, Face};
 pub use cell::{Cell, Piece, Vertex};
+pub use construction::Construction;
 pub use cutting::{Cutting, CuttingBuilder};
 pub use error::Error;
 pub use hierarchy::{HierarchicalCutting, Layer};
 pub use level::{Level, MAX_LEVEL_LINES};
 pub use partition::{MAX_CLASSES, SimplicialPartition};
-pub use refine::{Construction, MAX_CELLS, MAX_R};
+pub use refine::{MAX_CELLS, MAX_R};
 pub use scene::Scene;
-pub use shallow::{ShallowCutting, ShallowCuttingBuilder};
+pub use shallow::{ShallowCutting, ShallowCuttingBuilder, ShallowScene};
 pub use slantwise_exact::{Dyadic, Sign};
 pub use slantwise_geometry::{Error as ShapeError, Hyperplane};

@@ -6,7 +6,7 @@ use slantwise_geometry::Hyperplane;
 
 use crate::check::{self, Defect};
 use crate::error::{Error, check_range};
-use crate::{Cell, Piece, Scene, refine, test_set};
+use crate::{Cell, Construction, Piece, Scene, refine, test_set};
 
 /// The most classes that [`SimplicialPartition`] aims for: the greatest `r`.
 pub const MAX_CLASSES: usize = 1 << 14;
@@ -33,6 +33,8 @@ pub struct SimplicialPartition<'a, const D: usize> {
     class_size: usize,
     test_set: Vec<Hyperplane<D>>,
     classes: Vec<Piece<D>>,
+    cuttings: usize,
+    rejections: usize,
 }
 
 /// The least size of a class.
@@ -55,12 +57,26 @@ impl<'a, const D: usize> SimplicialPartition<'a, D> {
     /// # Errors
     /// Also if a point is outside the cell.
     pub fn inside(cell: Cell<D>, points: &'a [[f64; D]], r: f64, seed: u64) -> Result<Self, Error> {
+        Self::with_construction(cell, points, r, seed, Construction::Randomised { seed })
+    }
+
+    /// The same as [`inside`](Self::inside), with the weighted cuttings of this construction, which gets the same seed.
+    ///
+    /// # Errors
+    /// Also if the construction passes one of its limits.
+    pub fn with_construction(
+        cell: Cell<D>,
+        points: &'a [[f64; D]],
+        r: f64,
+        seed: u64,
+        construction: Construction,
+    ) -> Result<Self, Error> {
         class_size(points.len(), r)?;
         // The dual cutting carries the proof. The tuples tell the shape of the points to cuts that the few hyperplanes of a
         // small `r` would leave blind.
         let mut hyperplanes = test_set::from_sampled_dual_cutting(points, r as usize, seed)?;
         hyperplanes.extend(test_set::sampled_tuples(points, 2 * r as usize + 32 * D, seed)?);
-        Self::against(hyperplanes, cell, points, r, seed)
+        Self::reweigh(hyperplanes, cell, points, r, construction.with_seed(seed))
     }
 
     /// A partition inside a cell such that each of the given hyperplanes crosses `O(r^(1-1/D) + log m)` simplices, where `m`
@@ -75,18 +91,35 @@ impl<'a, const D: usize> SimplicialPartition<'a, D> {
         r: f64,
         seed: u64,
     ) -> Result<Self, Error> {
+        Self::reweigh(test_set, cell, points, r, Construction::Randomised { seed })
+    }
+
+    fn reweigh(
+        test_set: Vec<Hyperplane<D>>,
+        cell: Cell<D>,
+        points: &'a [[f64; D]],
+        r: f64,
+        construction: Construction,
+    ) -> Result<Self, Error> {
         let class_size = class_size(points.len(), r)?;
         let scene = Scene::new(&test_set, points)?;
         let root = scene.root_in(cell)?;
-        let classes = refine::partition(
+        let refine::Partition { classes, cuttings, rejections } = refine::partition(
             scene.stage(),
             &root.cell.0,
             &root.conflicts,
             root.points,
             class_size,
-            seed,
+            construction,
         )?;
-        Ok(Self { points, class_size, test_set, classes: Piece::all(classes) })
+        Ok(Self {
+            points,
+            class_size,
+            test_set,
+            classes: Piece::all(classes),
+            cuttings,
+            rejections,
+        })
     }
 
     /// The classes, with their simplices. Conflict lists refer to [`test_set`](Self::test_set).
@@ -97,6 +130,16 @@ impl<'a, const D: usize> SimplicialPartition<'a, D> {
     /// The same as [`classes`](Self::classes), by value.
     pub fn into_classes(self) -> Vec<Piece<D>> {
         self.classes
+    }
+
+    /// The number of weighted cuttings that were made. One serves for as many classes as meet the bound of the reweighting lemma.
+    pub fn cuttings(&self) -> usize {
+        self.cuttings
+    }
+
+    /// The number of simplices that were given up because too much weight had come to cross them.
+    pub fn rejections(&self) -> usize {
+        self.rejections
     }
 
     /// The hyperplanes that were reweighted.

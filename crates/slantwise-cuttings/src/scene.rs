@@ -114,7 +114,7 @@ impl<'a, const D: usize> Scene<'a, D> {
         Ok(Piece { conflicts: self.crossing(&cell, candidates)?, cell, points })
     }
 
-    fn fragment(
+    pub(crate) fn fragment(
         &self,
         piece: &Piece<D>,
         weight: &dyn Fn(u32) -> f64,
@@ -140,6 +140,7 @@ impl<'a, const D: usize> Scene<'a, D> {
         let (root, weights) = self.fragment(piece, weight)?;
         Ok(Piece::all(
             refine::cut(self.stage(), &[root], weights.share(r)?, MAX_CELLS, construction)?
+                .0
                 .fragments,
         ))
     }
@@ -157,8 +158,13 @@ impl<'a, const D: usize> Scene<'a, D> {
     ) -> Result<Vec<Piece<D>>, Error> {
         check_range("the number of cells", cells as f64, 1.0, MAX_CELLS as f64)?;
         Ok(Piece::all(
-            refine::cut_into(self.stage(), &[self.fragment(piece, weight)?.0], cells, construction)
-                .fragments,
+            refine::cut_into(
+                self.stage(),
+                &[self.fragment(piece, weight)?.0],
+                cells,
+                construction,
+            )?
+            .fragments,
         ))
     }
 
@@ -180,6 +186,7 @@ impl<'a, const D: usize> Scene<'a, D> {
             self.fragment(piece, weight)?.0,
             capacity,
             capacity,
+            None,
         )))
     }
 }

@@ -192,7 +192,7 @@ fn dual_vertices(
     check_range("t", t as f64, 1.0, MAX_CELLS as f64)?;
     let duals = coordinates.chunks(dimension).map(|point| Form::from_point(point).dual()).collect();
     let input = Prepared::new(dimension, duals, None, None, None)?;
-    let cutting = refine::cut_into(input.stage(), &input.roots, t, construction);
+    let cutting = refine::cut_into(input.stage(), &input.roots, t, construction)?;
     Ok(distinct(
         cutting
             .fragments

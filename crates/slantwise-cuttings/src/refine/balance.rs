@@ -1,5 +1,7 @@
 //! Dividing a simplex into simplices that each hold few points, whatever their ties.
 
+use std::cmp::Reverse;
+
 use dashu_int::IBig;
 
 use super::{Fragment, Stage};
@@ -8,19 +10,22 @@ use crate::kernel::{Form, Ratio, Simplex};
 type Edge = (usize, usize);
 
 /// Simplices with disjoint interiors and 1 to `capacity` points each, in depth-first order. Cuts aim at parts of equal size, as
-/// few as have at most `aim` points.
+/// few as have at most `aim` points. With an apex, they pass through it where they can.
 pub(crate) fn balance(
     stage: Stage,
     fragment: Fragment,
     capacity: usize,
     aim: usize,
+    apex: Option<&Form>,
 ) -> Vec<Fragment> {
     let (mut pending, mut done) = (vec![fragment], Vec::new());
     while let Some(fragment) = pending.pop() {
         let count = fragment.points.len();
         if count > capacity {
             let parts = count.div_ceil(aim);
-            pending.extend(divide(stage, &fragment, count * (parts / 2) / parts).into_iter().rev());
+            pending.extend(
+                divide(stage, &fragment, count * (parts / 2) / parts, apex).into_iter().rev(),
+            );
         } else if count > 0 {
             done.push(fragment);
         }
@@ -29,7 +34,12 @@ pub(crate) fn balance(
 }
 
 /// Two parts with points in both, the first with about `wanted` of them. The heaviest edge that allows it is split.
-pub(super) fn divide(stage: Stage, fragment: &Fragment, wanted: usize) -> [Fragment; 2] {
+pub(super) fn divide(
+    stage: Stage,
+    fragment: &Fragment,
+    wanted: usize,
+    apex: Option<&Form>,
+) -> [Fragment; 2] {
     if let Some(mut first) = stage.collapse(&fragment.points) {
         let points = first.points.split_off(wanted);
         let second = Fragment { simplex: first.simplex.clone(), conflicts: Vec::new(), points };
@@ -43,16 +53,28 @@ pub(super) fn divide(stage: Stage, fragment: &Fragment, wanted: usize) -> [Fragm
             points[0].len().abs_diff(wanted) <= slack && points.iter().all(|side| !side.is_empty());
         fits.then(|| stage.inherit(fragment, edge, halves, points))
     };
-    let edges = fragment.edges_by_weight();
+    let vertices = fragment.simplex.vertices();
+    let is_apex = |at: usize| apex.is_some_and(|apex| apex.entries() == vertices[at].entries());
+    let (mut edges, from_apex): (Vec<Edge>, Vec<Edge>) =
+        fragment.edges_by_weight().into_iter().partition(|&(i, j)| !is_apex(i) && !is_apex(j));
+    if apex.is_some() {
+        // Shallow hyperplanes often cross no edge of the cell's top, and always splitting the first would make slivers.
+        let length = |(i, j): Edge| -> f64 {
+            let along = |axis| (vertices[i].coordinate(axis) - vertices[j].coordinate(axis)).abs();
+            (0..stage.dimension).map(along).sum()
+        };
+        edges.sort_by_cached_key(|&edge| {
+            Reverse((fragment.edge_weight(edge), length(edge).abs().to_bits()))
+        });
+    }
     let short = |&edge: &Edge| {
         attempt(edge, between_points(stage, fragment, edge, wanted)?, wanted, count / 8)
     };
     let exact = |&edge: &Edge| attempt(edge, through_median(stage, fragment, edge), count / 2, 1);
     // From two dimensions up some edge always works. On a line, most points may sit on an end.
-    edges
+    [edges, from_apex]
         .iter()
-        .find_map(short)
-        .or_else(|| edges.iter().find_map(exact))
+        .find_map(|edges| edges.iter().find_map(short).or_else(|| edges.iter().find_map(exact)))
         .unwrap_or_else(|| peel(stage, fragment))
 }
 

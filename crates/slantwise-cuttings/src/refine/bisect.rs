@@ -105,7 +105,7 @@ pub(super) fn bisect(
                 (stage.inherit(&fragment, (i, j), halves, points), walls.map(Some))
             } else if stage.dimension > RIVAL_DIMENSIONS && !fragment.points.is_empty() {
                 // A triangulation would be too large, and halving the points ends in cells that nothing crosses.
-                (divide(stage, &fragment, fragment.points.len() / 2), [None, None])
+                (divide(stage, &fragment, fragment.points.len() / 2, None), [None, None])
             } else {
                 leaves.insert((Reverse(0), node), (fragment, progress));
                 continue;

@@ -55,7 +55,7 @@ impl Fragment {
         self.conflicts.iter().map(|conflict| (conflict.id, conflict.weight))
     }
 
-    fn edge_weight(&self, edge: (usize, usize)) -> u64 {
+    pub(super) fn edge_weight(&self, edge: (usize, usize)) -> u64 {
         self.conflicts
             .iter()
             .map(|conflict| if conflict.crosses(edge) { conflict.weight } else { 0 })

@@ -2,14 +2,12 @@
 
 mod balance;
 mod bisect;
+mod chazelle;
 mod fragment;
 mod outline;
 mod reweigh;
 mod triangulate;
 mod weights;
-
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
 
 pub(crate) use balance::balance;
 pub(crate) use fragment::{Fragment, Stage};
@@ -19,10 +17,10 @@ pub(crate) use weights::Weights;
 
 use bisect::bisect;
 use outline::Draft;
-pub(crate) use reweigh::partition;
-use triangulate::triangulate;
+pub(crate) use reweigh::{Partition, partition};
+use triangulate::{Walls, triangulate};
 
-use crate::Error;
+use crate::{Construction, Error};
 
 /// The most cells that a cutting may have, unless [`CuttingBuilder::max_cells`](crate::CuttingBuilder::max_cells) says otherwise.
 pub const MAX_CELLS: usize = 1 << 20;
@@ -30,85 +28,53 @@ pub const MAX_CELLS: usize = 1 << 20;
 /// Above this dimension one face of an arrangement has too many simplices to compete with bisection.
 const RIVAL_DIMENSIONS: usize = 4;
 
-/// How the cells of a cutting are found. Every construction meets the bound on conflict lists exactly; they differ in size.
-///
-/// Those without a seed use no random generator, no hash order and only the four basic floating-point operations, so their
-/// cells are the same on every machine.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Construction {
-    /// The smaller of [`Sampled`](Self::Sampled) and [`Bisection`](Self::Bisection), so the former's bound holds. Above four
-    /// dimensions, bisection alone.
-    Randomised {
-        /// Seeds the sample.
-        seed: u64,
-    },
-    /// The smaller of [`Medians`](Self::Medians) and [`Bisection`](Self::Bisection). Above four dimensions, bisection alone.
-    #[default]
-    Deterministic,
-    /// Chazelle and Friedman's two rounds of sampling and canonical triangulation. For `m` hyperplanes with `X` vertices in the
-    /// region, the expected size is `O(X (r/m)^d + r^(d-1))`: Lemma 2.3 of Chan's *Optimal Partition Trees*.
-    Sampled {
-        /// Seeds the sample.
-        seed: u64,
-    },
-    /// The canonical triangulation of an arrangement grown by weighted medians in place of a sample. Its size is measured to
-    /// follow that of [`Sampled`](Self::Sampled), and is not proven.
-    Medians,
-    /// Splits the heaviest edge of the heaviest cell at its weighted median, again and again. The fastest, and the smallest on
-    /// hyperplanes in general position. Its size is not proven, and does not fall to `r^(d-1)` when vertices are few.
-    Bisection,
-}
-
-impl Construction {
-    fn random(self) -> Option<ChaCha8Rng> {
-        match self {
-            Self::Randomised { seed } | Self::Sampled { seed } => {
-                Some(ChaCha8Rng::seed_from_u64(seed))
-            }
-            _ => None,
+/// Whether a construction bisects, and the construction by which it triangulates an arrangement, if it does.
+fn ways(construction: Construction, dimension: usize) -> (bool, Option<Construction>) {
+    let competes = dimension <= RIVAL_DIMENSIONS;
+    match construction {
+        Construction::Randomised { seed } => {
+            (true, competes.then_some(Construction::Sampled { seed }))
         }
-    }
-
-    /// The same construction with an independent sample for each `index`.
-    pub(crate) fn reseeded(mut self, index: u64) -> Self {
-        if let Self::Randomised { seed } | Self::Sampled { seed } = &mut self {
-            *seed = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(index);
-        }
-        self
-    }
-
-    /// Whether it bisects, and whether it triangulates an arrangement.
-    fn ways(self, dimension: usize) -> (bool, bool) {
-        match self {
-            Self::Randomised { .. } | Self::Deterministic => (true, dimension <= RIVAL_DIMENSIONS),
-            Self::Sampled { .. } | Self::Medians => (false, true),
-            Self::Bisection => (true, false),
-        }
+        Construction::Deterministic => (true, competes.then_some(Construction::Medians)),
+        Construction::Bisection => (true, None),
+        alone => (false, Some(alone)),
     }
 }
 
-/// A cutting of the roots in at most `most` cells, none heavier than `share`.
+/// A cutting of the roots in at most `most` cells, none heavier than `share`, and the construction that made it.
 pub(crate) fn cut(
     stage: Stage,
     roots: &[Fragment],
     share: u64,
     most: usize,
     construction: Construction,
-) -> Result<Refinement, Error> {
-    let (bisects, triangulates) = construction.ways(stage.dimension);
+) -> Result<(Refinement, Construction), Error> {
+    let (bisects, rival) = ways(construction, stage.dimension);
     // The few cells that bisection leaves too heavy are finished by one round of triangulation.
-    let finish = |draft| triangulate(stage, draft, share, most, None);
-    let bisected = bisects.then(|| bisect(stage, roots, share, most, usize::MAX)).and_then(finish);
-    let room = bisected.as_ref().map_or(most, |cutting| cutting.fragments.len().saturating_sub(1));
-    let rival = || {
-        triangulate(stage, Draft::new(stage, roots), share, room, construction.random().as_mut())
-    };
-    triangulates
-        .then(rival)
-        .flatten()
-        .or(bisected)
-        .ok_or(Error::Limit { what: "cells", limit: most })
+    let finish = |draft| triangulate(stage, draft, share, most, &mut Walls::Medians);
+    let bisected = bisects.then(|| bisect(stage, roots, share, most, usize::MAX)).map(finish);
+    let mut best = bisected.transpose()?.flatten().map(|draft| (draft, Construction::Bisection));
+    if let Some(rival) = rival {
+        let room = best.as_ref().map_or(most, |(draft, _)| draft.leaves.len().saturating_sub(1));
+        let (mut draft, mut walls) = (Some(Draft::new(stage, roots)), Walls::of(rival));
+        // Chazelle's rounds end on the share itself, so the first is the short one.
+        let mut bounds = vec![share];
+        let heaviest = roots.iter().map(Fragment::weight).max().unwrap_or(0);
+        while let Some(bound) = bounds[bounds.len() - 1].max(1).checked_mul(chazelle::RATIO)
+            && rival == Construction::Chazelle
+            && bound < heaviest
+        {
+            bounds.push(bound);
+        }
+        while let Some(bound) = bounds.pop()
+            && let Some(coarser) = draft.take()
+        {
+            draft = triangulate(stage, coarser, bound, room, &mut walls)?;
+        }
+        best = draft.map(|draft| (draft, rival)).or(best);
+    }
+    let (draft, winner) = best.ok_or(Error::Limit { what: "cells", limit: most })?;
+    Ok((draft.finish(), winner))
 }
 
 /// A cutting of the roots in at most `cells` cells, for the greatest `r` found by doubling.
@@ -117,23 +83,22 @@ pub(crate) fn cut_into(
     roots: &[Fragment],
     cells: usize,
     construction: Construction,
-) -> Refinement {
-    let (bisects, triangulates) = construction.ways(stage.dimension);
+) -> Result<Refinement, Error> {
+    let (bisects, rival) = ways(construction, stage.dimension);
     // Cuts that shave off an empty part make no cell, so they get an allowance of their own.
     let cuts = if bisects { cells.saturating_mul(4) } else { 0 };
-    let mut best = bisect(stage, roots, 0, cells, cuts).finish();
-    let mut random = construction.random();
-    while triangulates && best.heaviest() > 0 {
-        let Some(finer) = triangulate(
-            stage,
-            Draft::new(stage, roots),
-            best.heaviest() / 2,
-            cells,
-            random.as_mut(),
-        ) else {
-            break;
-        };
-        best = finer;
+    let mut best = bisect(stage, roots, 0, cells, cuts);
+    let Some(mut walls) = rival.map(Walls::of) else { return Ok(best.finish()) };
+    // Beside bisection a rival must halve the weight to win. Alone, it takes smaller steps once halving needs too many cells.
+    let steps: &[u64] = if bisects { &[2] } else { &[2, 4] };
+    for &step in steps {
+        while best.heaviest() > 0 {
+            let share = best.heaviest() - best.heaviest().div_ceil(step);
+            let start =
+                if matches!(walls, Walls::Nets) { best.clone() } else { Draft::new(stage, roots) };
+            let Some(finer) = triangulate(stage, start, share, cells, &mut walls)? else { break };
+            best = finer;
+        }
     }
-    best
+    Ok(best.finish())
 }

@@ -72,6 +72,7 @@ impl Outline {
 }
 
 /// Cells so far, each at a leaf of the outline.
+#[derive(Clone)]
 pub(super) struct Draft {
     pub(super) outline: Outline,
     pub(super) leaves: Vec<(usize, Fragment)>,
@@ -84,6 +85,10 @@ impl Draft {
         Self { leaves: kept.map(|root| (outline.add(0, None), root.clone())).collect(), outline }
     }
 
+    pub(super) fn heaviest(&self) -> u64 {
+        self.leaves.iter().map(|(_, cell)| cell.weight()).max().unwrap_or(0)
+    }
+
     pub(super) fn finish(mut self) -> Refinement {
         Refinement { fragments: self.outline.number(self.leaves), outline: self.outline }
     }
@@ -93,10 +98,4 @@ impl Draft {
 pub(crate) struct Refinement {
     pub(crate) fragments: Vec<Fragment>,
     pub(crate) outline: Outline,
-}
-
-impl Refinement {
-    pub(super) fn heaviest(&self) -> u64 {
-        self.fragments.iter().map(Fragment::weight).max().unwrap_or(0)
-    }
 }

@@ -6,11 +6,12 @@
 
 use std::sync::Arc;
 
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Draft, Fragment, Outline, Refinement, Stage};
+use super::{Draft, Fragment, Outline, Stage, chazelle};
 use crate::kernel::{Polytope, Simplex};
+use crate::{Construction, Error};
 
 /// The first sample has this many hyperplanes for each unit of `r` and each vertex of a simplex.
 const OVERSAMPLING: u64 = 2;
@@ -22,8 +23,27 @@ struct Face {
     /// The weighted hyperplanes that cross its parent.
     candidates: Vec<(u32, u64)>,
     points: Vec<u32>,
-    /// In the first round, the sample's hyperplanes that may cross it, the next one last.
+    /// The hyperplanes of the first round's sample, or of the net, that may cross it, the next one last.
     sample: Option<Vec<u32>>,
+}
+
+/// Where the hyperplanes that divide a face come from.
+pub(super) enum Walls {
+    Sample(Box<ChaCha8Rng>),
+    /// The median hyperplane on the heaviest edge of the face's heaviest simplex.
+    Medians,
+    /// A sparse net of the simplex that the face lies in.
+    Nets,
+}
+
+impl Walls {
+    pub(super) fn of(construction: Construction) -> Self {
+        match construction {
+            Construction::Sampled { seed } => Self::Sample(ChaCha8Rng::seed_from_u64(seed).into()),
+            Construction::Chazelle => Self::Nets,
+            _ => Self::Medians,
+        }
+    }
 }
 
 struct Work<'a> {
@@ -31,38 +51,27 @@ struct Work<'a> {
     share: u64,
     /// How many more simplices may be made.
     room: usize,
-    /// Without a generator, a face is cut by the median hyperplane on the heaviest edge of its heaviest simplex.
-    random: Option<&'a mut ChaCha8Rng>,
+    walls: &'a mut Walls,
     outline: Outline,
     faces: Vec<Face>,
     leaves: Vec<(usize, Fragment)>,
+    /// Why the work stopped, if not for lack of room.
+    refusal: Option<Error>,
 }
 
 /// A refinement of the draft with no cell heavier than `share`. `None` if it needs more than `most` simplices, counting those without points.
-pub(super) fn triangulate<'a>(
-    stage: Stage<'a>,
+pub(super) fn triangulate(
+    stage: Stage,
     draft: Draft,
     share: u64,
     most: usize,
-    random: Option<&'a mut ChaCha8Rng>,
-) -> Option<Refinement> {
-    let mut work = Work {
-        stage,
-        share,
-        room: most,
-        random,
-        outline: draft.outline,
-        faces: Vec::new(),
-        leaves: Vec::new(),
-    };
-    for (node, root) in draft.leaves {
-        let sample = work.random.as_deref_mut().map(|random| first_sample(&root, share, random));
-        work.admit(node, root, sample)?;
-    }
-    while let Some(face) = work.faces.pop() {
-        work.refine(face)?;
-    }
-    Some(Draft { outline: work.outline, leaves: work.leaves }.finish())
+    walls: &mut Walls,
+) -> Result<Option<Draft>, Error> {
+    let (outline, faces, leaves) = (draft.outline, Vec::new(), Vec::new());
+    let mut work = Work { stage, share, room: most, walls, outline, faces, leaves, refusal: None };
+    let done = work.run(draft.leaves);
+    let Work { outline, leaves, refusal, .. } = work;
+    refusal.map_or(Ok(done.map(|()| Draft { outline, leaves })), Err)
 }
 
 /// Takes each hyperplane with a probability proportional to its weight, in random order.
@@ -84,6 +93,20 @@ fn draw(weighted: &[(u32, u64)], random: &mut ChaCha8Rng) -> Option<u32> {
 }
 
 impl Work<'_> {
+    fn run(&mut self, roots: Vec<(usize, Fragment)>) -> Option<()> {
+        for (node, root) in roots {
+            let sample = match self.walls {
+                Walls::Sample(random) => Some(first_sample(&root, self.share, random)),
+                _ => None,
+            };
+            self.admit(node, root, sample)?;
+        }
+        while let Some(face) = self.faces.pop() {
+            self.refine(face)?;
+        }
+        Some(())
+    }
+
     /// Makes a simplex a cell if it is light, and else a face to divide.
     fn admit(&mut self, parent: usize, fragment: Fragment, sample: Option<Vec<u32>>) -> Option<()> {
         if !self.stage.keeps(&fragment.points) {
@@ -96,6 +119,13 @@ impl Work<'_> {
         } else if let Some(point) = self.stage.collapse(&fragment.points) {
             point
         } else {
+            let sample = match self.walls {
+                Walls::Nets => {
+                    let net = chazelle::sparse_net(self.stage, &fragment, self.share);
+                    Some(net.map_err(|refusal| self.refusal = Some(refusal)).ok()?)
+                }
+                _ => sample,
+            };
             let (polytope, candidates) =
                 (Polytope::new(&fragment.simplex), fragment.weighted().collect());
             self.faces.push(Face { node, polytope, candidates, points: fragment.points, sample });
@@ -136,11 +166,11 @@ impl Work<'_> {
         let simplices = face.polytope.triangulation(self.room)?;
         let (heaviest, corners) =
             simplices.iter().map(|corners| (weight(corners), corners)).max()?;
-        let hyperplane = match (&mut face.sample, &mut self.random) {
+        let hyperplane = match (&mut face.sample, &mut *self.walls) {
             _ if heaviest <= self.share => None,
             (Some(sample), _) => sample.pop(),
-            (None, Some(random)) => draw(&face.candidates, random),
-            (None, None) => {
+            (None, Walls::Sample(random)) => draw(&face.candidates, random),
+            (None, _) => {
                 let fragment = stage.fragment(
                     face.polytope.simplex(corners),
                     face.candidates.iter().copied(),

@@ -262,3 +262,58 @@ fn bad_requests_are_refused() {
         assert!(limited.build_hierarchy(4.0, 2.0).unwrap_err().to_string().contains("limit of 4"));
     }
 }
+
+#[test]
+fn a_cutting_names_the_construction_that_made_it() {
+    let parallel: Vec<_> = (1..200).map(|i| line(1.0, 2.0, f64::from(i) / 200.0)).collect();
+    let generic = generic::<2>(100, 1);
+    let made = |lines: &[Hyperplane<2>], construction, r| {
+        let request = Cutting::builder(lines).inside(triangle()).construction(construction);
+        let cutting = request.build(r).unwrap();
+        (cutting.construction(), cutting.pieces().len())
+    };
+    let mut sizes = Vec::new();
+    for &construction in &Construction::ALL[2..] {
+        let (maker, size) = made(&generic, construction, 5.0);
+        assert!(maker == construction && !sizes.contains(&size), "{construction}");
+        assert_eq!(construction.name().parse(), Ok(construction));
+        sizes.push(size);
+    }
+    assert_eq!(made(&generic, Deterministic, 5.0).0, Bisection);
+    assert_eq!(made(&parallel, Deterministic, 64.0).0, Medians);
+    assert_eq!(made(&parallel, Randomised { seed: 3 }, 64.0).0, Sampled { seed: 3 });
+    assert!("best".parse::<Construction>().unwrap_err().to_string().contains("chazelle"));
+}
+
+#[test]
+fn chazelle_s_cutting_tiles_on_awkward_input() {
+    tiles_on_awkward_input::<1>(30, 5.0, &[Chazelle]);
+    tiles_on_awkward_input::<2>(12, 2.5, &[Chazelle]);
+    let (lines, planes) = (generic::<2>(40, 9), generic::<3>(12, 9));
+    assert_eq!(
+        Cutting::builder(&lines).construction(Chazelle).build(41.0).unwrap().check(),
+        Ok(())
+    );
+    assert_eq!(
+        Cutting::builder(&planes).construction(Chazelle).build(2.0).unwrap().check(),
+        Ok(())
+    );
+}
+
+/// Wang's Lemma 1: `r^2` cells, and `r^(1+β)` if no two lines meet inside.
+#[test]
+fn chazelle_s_size_follows_the_vertices() {
+    let parallel: Vec<_> = (1..400).map(|i| line(1.0, 2.0, f64::from(i) / 400.0)).collect();
+    let growth = |lines: &[_], r| {
+        (size(lines, Chazelle, 4.0 * r) as f64 / size(lines, Chazelle, r) as f64).log2() / 2.0
+    };
+    let (rich, poor) = (growth(&generic(200, 1), 4.0), growth(&parallel, 16.0));
+    assert!(rich <= 2.3 && poor <= 1.5, "{rich} {poor}");
+}
+
+#[test]
+fn chazelle_s_cutting_refuses_what_it_cannot_approximate() {
+    let planes = generic::<3>(300, 1);
+    let refusal = Cutting::builder(&planes).construction(Chazelle).build(2.0);
+    assert!(matches!(refusal, Err(Error::Limit { what: "vertices of an approximation", .. })));
+}

@@ -52,6 +52,21 @@ fn reweighting_protects_a_lone_hyperplane() {
     assert!(most <= 3 * 20, "{most}");
 }
 
+/// Cells in one cluster are crossed by the same hyperplanes, which soon outweigh all others.
+#[test]
+fn a_reused_cutting_is_given_up_in_any_dimension() {
+    fn run<const D: usize>() {
+        let points = hard_family::<D>("clusters", 4000, 1).unwrap();
+        let partition = SimplicialPartition::new(&points, 400.0, 1).unwrap();
+        assert_eq!(partition.check(), Ok(()));
+        assert!(partition.rejections() > 0, "in {D}-D");
+        assert!((2..partition.classes().len() / 8).contains(&partition.cuttings()), "in {D}-D");
+    }
+    run::<4>();
+    run::<5>();
+    run::<6>();
+}
+
 #[test]
 fn r_must_be_from_one_to_the_number_of_points() {
     let points = uniform::<2>(5, 1);
