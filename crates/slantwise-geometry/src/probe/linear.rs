@@ -64,10 +64,14 @@ impl<const D: usize> LinearFilter<D> {
     #[inline]
     pub(crate) fn from_points(points: &[[f64; D]; D]) -> Option<Self> {
         let Self { normal, weights, .. } = Self::from_floats(crate::normal::through(points)?, 0.0)?;
-        let (mut offset, mut size) = (0.0, 0.0);
-        for i in 0..D {
-            offset += normal[i] * points[0][i];
-            size += weights[i] * points[0][i].abs();
+        // The offset's error grows with the point that it is taken at, and blurs all cells that
+        // are smaller. So it is taken at the smallest.
+        let (mut offset, mut size) = (0.0, f64::INFINITY);
+        for point in points {
+            let own: f64 = (0..D).map(|i| weights[i] * point[i].abs()).sum();
+            if own < size {
+                (offset, size) = ((0..D).map(|i| normal[i] * point[i]).sum(), own);
+            }
         }
         // Each term meets the normal's rounding, the product's, and those of D - 1 sums.
         let error = (D + 2) as f64 * ROUNDOFF * size;
