@@ -28,6 +28,9 @@ use crate::planes::dot;
 /// cell whose radii differ by more than this factor, so such a cell is always cut into shells.
 const LONGEST: f64 = 1e10;
 
+/// In the plane, a cell whose radii differ by less than this factor has the usual box again.
+const SHORTEST_CORNERED: f64 = 5.0;
+
 /// Directions fit a cone if the cosine of each with their mean is this share of an orthant's.
 const NARROW: f64 = 0.7;
 
@@ -177,7 +180,7 @@ impl<const D: usize> Focus<D> {
         if !was_cone {
             self.measure(items);
         }
-        Some(enclosure)
+        (D > 2 || self.radii[1] > SHORTEST_CORNERED * self.radii[0]).then_some(enclosure)
     }
 }
 

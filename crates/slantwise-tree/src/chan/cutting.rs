@@ -58,9 +58,9 @@ mod tests {
     use crate::chan::region::{Hint, Region};
     use crate::chan::{Chan, CheapCuts};
 
-    /// Cuts a slanted slab by one cutting or by many upright cuts, and returns the parts that a test
-    /// hyperplane crosses on average, over `parts^(1-1/D)`.
-    fn crossing_factor<const D: usize>(is_behind: bool) -> f64 {
+    /// Cuts a slanted slab by one cutting or by many upright cuts, and returns the number of parts, which
+    /// is at most `most`, and how many of them a test hyperplane crosses on average.
+    fn crossings<const D: usize>(is_behind: bool, most: usize) -> (f64, f64) {
         let points = hard_family::<D>("thin slab", 1 << 14, 1).unwrap();
         let mut items: Vec<_> =
             points.iter().map(|&point| Item { point, row: 0, key: 0 }).collect();
@@ -69,9 +69,21 @@ mod tests {
         let draw = Draw::new(&tests, 1, &points, &parts, &mut rng);
         tests.admit(draw, &Hierarchy::new(vec![0]).unwrap(), &[parts[0].enclosure], &mut parts);
         tests.reweigh(1);
-        let options = Chan { cheap_cuts: CheapCuts::Upright, ..Chan::default().leaf_size(16) };
+        let options = Chan {
+            cheap_cuts: CheapCuts::Upright,
+            ..Chan::default().leaf_size(points.len() / most / LEAVES_EACH)
+        };
+        if is_behind && most < MOST_SUBCELLS {
+            // The builder would find so coarse a cutting not worth keeping.
+            let Region { mut items, conflicts, .. } = parts.remove(0);
+            for size in arrange(items, &conflicts, &tests, most * LEAVES_EACH, 1).unwrap() {
+                let mut part = Region::new(items.split_off_mut(..size).unwrap(), Hint::None);
+                part.conflicts = tests.crossing(&conflicts, &part.enclosure);
+                parts.push(part);
+            }
+        }
         let mut luck = 0;
-        while parts.len() < if is_behind { 2 } else { MOST_SUBCELLS } {
+        while parts.len() < if is_behind { 2 } else { most } {
             for mut part in std::mem::take(&mut parts) {
                 // As after six cuts in a row that every hyperplane crossed.
                 part.excess = if is_behind { (64_f64.powf(1.0 / D as f64), 6) } else { (1.0, 0) };
@@ -79,21 +91,23 @@ mod tests {
                 let conflicts = std::mem::take(&mut part.conflicts);
                 parts.extend(part.refine(&conflicts, &tests, &options, luck));
             }
-            assert!(!is_behind || parts.len() > 64, "no cutting in {D}-D");
+            assert!(!is_behind || parts.len() > most / 4, "no cutting in {D}-D");
         }
         let crossings: usize = parts.iter().map(|part| part.conflicts.len()).sum();
-        crossings as f64
-            / tests.planes.len() as f64
-            / (parts.len() as f64).powf(1.0 - 1.0 / D as f64)
+        (parts.len() as f64, crossings as f64 / tests.planes.len() as f64)
+    }
+
+    /// Whether crossings stay within a constant of `parts^(1-1/D)`, and whether they grow as that power.
+    fn keeps_the_bound<const D: usize>(is_behind: bool) -> [bool; 2] {
+        let [few, many] = [32, MOST_SUBCELLS].map(|most| crossings::<D>(is_behind, most));
+        let (power, growth) = (1.0 - 1.0 / D as f64, (many.1 / few.1).ln() / (many.0 / few.0).ln());
+        [many.1 <= 2.6 * many.0.powf(power), growth <= power + 0.1]
     }
 
     #[test]
     fn a_cutting_keeps_the_bound_where_upright_cuts_do_not() {
-        let cuttings =
-            [crossing_factor::<2>(true), crossing_factor::<3>(true), crossing_factor::<4>(true)];
-        let upright =
-            [crossing_factor::<2>(false), crossing_factor::<3>(false), crossing_factor::<4>(false)];
-        assert!(cuttings.iter().all(|&factor| factor <= 2.6), "{cuttings:?} {upright:?}");
-        assert!(upright.iter().all(|&factor| factor > 2.6), "{cuttings:?} {upright:?}");
+        let all = [keeps_the_bound::<2>, keeps_the_bound::<3>, keeps_the_bound::<4>];
+        let verdicts = all.map(|run| [run(true), run(false)]);
+        assert_eq!(verdicts, [[[true; 2], [false; 2]]; 3]);
     }
 }

@@ -12,6 +12,10 @@ const STEP: f64 = 2.5;
 /// smaller than one with a corner at the focus, which reaches `D` times as far out as the points.
 pub(super) const SHORTEST: f64 = 20.0;
 
+/// In the plane it keeps the focus down to this factor, since cells that stay in one grid of shells
+/// and sectors are split less. In space that makes queries enter more leaves.
+const SHORTEST_IN_PLANE: f64 = 2.0;
+
 /// The search for the densest place ends among about this many points.
 const CORE: usize = 32;
 
@@ -67,7 +71,8 @@ impl<const D: usize> Focus<D> {
     /// The focus for a part of the cell, if that still spreads around it.
     pub(super) fn of_part(mut self, items: &[Item<D>]) -> Option<Self> {
         self.measure(items);
-        (self.radii[1] > SHORTEST * self.radii[0]).then_some(self)
+        let shortest = if D == 2 { SHORTEST_IN_PLANE } else { SHORTEST };
+        (self.radii[1] > shortest * self.radii[0]).then_some(self)
     }
 
     pub(super) fn measure(&mut self, items: &[Item<D>]) {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use slantwise_geometry::Range;
+use slantwise_geometry::{Halfspace, Range};
 use slantwise_testkit::{Checked, HARD, Index, QueryRange, Suite, awkward, hard_family, queries};
 use slantwise_tree::{
     CertifyOptions, Chan, Error, Hierarchy, LayerCertificate, MAX_LEAF_SIZE, Tree,
@@ -46,13 +46,13 @@ fn flats_are_not_scanned() {
 }
 
 /// Medians of each coordinate in turn, in the same slanted boxes. Every test of a bound must fail on it.
-fn k_d_tree<const D: usize>(points: &[[f64; D]]) -> Tree<D> {
+pub(crate) fn k_d_tree<const D: usize>(points: &[[f64; D]], leaf_size: usize) -> Tree<D> {
     let mut hierarchy = Hierarchy::new((0..points.len() as u32).collect()).unwrap();
     let mut open = vec![(0, 0)];
     while let Some((group, axis)) = open.pop() {
         let positions = hierarchy.positions(group);
-        let (size, half) = (positions.len(), positions.len().div_ceil(128) * 64);
-        if size > 64 {
+        let (size, half) = (positions.len(), positions.len().div_ceil(2 * leaf_size) * leaf_size);
+        if size > leaf_size {
             let height = |&row: &u32| points[row as usize][axis];
             hierarchy.rows_mut()[positions]
                 .select_nth_unstable_by(half, |a, b| height(a).total_cmp(&height(b)));
@@ -72,16 +72,39 @@ fn crossing_factors<const D: usize>(tree: &Tree<D>) -> (f64, f64) {
 
 fn keeps_the_bound<const D: usize>() {
     for family in HARD {
-        // In the plane the best even grid of shells and sectors has exactly `2 √L` leaves split.
-        let most = if D == 2 && *family == "log-uniform radius" { 1.1 } else { 1.0 };
-        let is_low = |(split, crossed): (f64, f64)| split > 0.0 && split <= most && crossed <= 1.6;
+        let is_low = |(split, crossed): (f64, f64)| split > 0.0 && split <= 1.0 && crossed <= 1.6;
         let points = hard_family::<D>(family, 100_000, 3).unwrap();
         let factors = crossing_factors(&Chan::default().build(&points).unwrap());
         assert!(is_low(factors), "{family} in {D}-D: {factors:?}");
         if *family == "thin slab" {
-            assert!(!is_low(crossing_factors(&k_d_tree(&points))), "{family} in {D}-D");
+            assert!(!is_low(crossing_factors(&k_d_tree(&points, 64))), "{family} in {D}-D");
         }
     }
+}
+
+/// The power of the number of leaves by which the most crossed boxes grow, from 256 leaves to 4,096.
+fn growth<const D: usize>(family: &str, build: impl Fn(&[[f64; D]]) -> Tree<D>) -> f64 {
+    let [small, large] = [1 << 11, 1 << 15].map(|size| {
+        let audit = build(&hard_family(family, size, 3).unwrap()).audit(128, 5);
+        audit.layers.last().unwrap().crossing_number as f64
+    });
+    (large / small).log2() / 4.0
+}
+
+#[test]
+fn crossings_grow_as_the_theorem_says_on_every_family() {
+    fn run<const D: usize>() {
+        let most = 1.1 - 1.0 / D as f64;
+        for family in HARD {
+            let ours =
+                growth::<D>(family, |points| Chan::default().leaf_size(8).build(points).unwrap());
+            assert!(ours <= most, "{family} in {D}-D: {ours}");
+        }
+        let k_d = growth::<D>("thin slab", |points| k_d_tree(points, 8));
+        assert!(k_d > most, "in {D}-D: {k_d}");
+    }
+    run::<2>();
+    run::<3>();
 }
 
 /// Random directions, and a radius that is log-uniform over some decades.
@@ -115,7 +138,7 @@ fn proven_crossings_grow_as_the_root_on_heavy_tails() {
         let [small, large, k_d] = [
             Chan::default().build(&small).unwrap(),
             Chan::default().build(&large).unwrap(),
-            k_d_tree(&large),
+            k_d_tree(&large, 64),
         ]
         .map(|tree| leaf_certificate(&tree, 0.15));
         // Sixteen times the points, and an exponent of at most 0.58.
@@ -129,10 +152,22 @@ fn proven_crossings_grow_as_the_root_on_heavy_tails() {
 fn proven_crossings_are_low_on_heavy_tails_in_space() {
     for (most, points) in [(4.5, incomes::<3>(1 << 18)), (9.0, cone(1 << 18, 100.0))] {
         let tree = Chan::default().build(&points).unwrap();
-        let [ours, k_d] = [tree, k_d_tree(&points)].map(|tree| leaf_certificate(&tree, 0.35));
+        let [ours, k_d] = [tree, k_d_tree(&points, 64)].map(|tree| leaf_certificate(&tree, 0.35));
         assert!(ours.proven as f64 <= most * 256.0, "{ours:?}");
         assert!(k_d.proven as f64 > most * 256.0, "{k_d:?}");
     }
+}
+
+/// The two points differ in size by dozens of decades, and the larger must not blur the cells near the smaller.
+#[test]
+fn a_line_through_two_points_enters_few_leaves_of_a_long_cone() {
+    let points = cone::<2>(1 << 16, 100.0);
+    let [ours, k_d] =
+        [Chan::default().build(&points).unwrap(), k_d_tree(&points, 64)].map(|tree| {
+            let entered = |pair| tree.cost(&Halfspace::through(pair).unwrap()).leaves_crossed;
+            points.as_chunks().0.iter().take(300).map(entered).max().unwrap()
+        });
+    assert!(ours <= 4 * 32 && k_d > 4 * 32, "{ours}, {k_d}");
 }
 
 #[test]
@@ -162,9 +197,9 @@ fn crossing_numbers_on_hard_data() {
 fn no_thin_strand_escapes_the_test_set() {
     for seed in [101, 113, 117, 120] {
         let points = hard_family::<2>("strands", 200_000, seed).unwrap();
-        let tree = Chan::default().build(&points).unwrap();
-        let factor = tree.audit(800, 5).leaves_split as f64 / (tree.leaf_count() as f64).sqrt();
-        assert!((1.0..1.7).contains(&factor), "seed {seed}: {factor}");
+        let [ours, k_d] = [Chan::default().build(&points).unwrap(), k_d_tree(&points, 64)]
+            .map(|tree| tree.audit(800, 5).leaves_split as f64 / (tree.leaf_count() as f64).sqrt());
+        assert!((1.0..1.7).contains(&ours) && k_d > 1.7, "seed {seed}: {ours}, {k_d}");
     }
 }
 
@@ -173,9 +208,10 @@ fn the_scale_of_the_data_does_not_matter() {
     for scale in [1e-280, 1e300] {
         let points = hard_family::<2>("thin slab", 50_000, 2).unwrap();
         let points: Vec<_> = points.iter().map(|point| point.map(|x| x * scale)).collect();
-        let tree = Chan::default().build(&points).unwrap();
-        let layer = *tree.audit(200, 1).layers.last().unwrap();
-        assert!(layer.crossing_number.pow(2) <= 6 * layer.cells, "at {scale}: {layer:?}");
+        let [ours, k_d] = [Chan::default().build(&points).unwrap(), k_d_tree(&points, 64)]
+            .map(|tree| *tree.audit(200, 1).layers.last().unwrap());
+        assert!(ours.crossing_number.pow(2) <= 6 * ours.cells, "at {scale}: {ours:?}");
+        assert!(k_d.crossing_number.pow(2) > 6 * k_d.cells, "at {scale}: {k_d:?}");
     }
 }
 
