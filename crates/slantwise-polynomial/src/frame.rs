@@ -8,12 +8,9 @@ use std::array::from_fn;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use slantwise_exact::Polynomial;
-use slantwise_geometry::MAX_DIMENSION;
 
 use crate::interpolate::dot;
-use crate::shape::{Shape, THIN, unit};
-
-pub(crate) type Vector = [f64; MAX_DIMENSION];
+use crate::shape::{Shape, THIN, Vector, unit};
 
 const SAMPLE: usize = 128;
 

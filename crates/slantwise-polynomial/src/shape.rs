@@ -2,8 +2,11 @@
 
 use std::array::from_fn;
 
-use crate::frame::Vector;
+use slantwise_geometry::MAX_DIMENSION;
+
 use crate::interpolate::dot;
+
+pub(crate) type Vector = [f64; MAX_DIMENSION];
 
 /// A direction is stretched when the points spread this many times less in it than in the widest.
 pub(crate) const THIN: f64 = 8.0;

@@ -8,9 +8,10 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use slantwise_exact::Sign;
 
-use crate::frame::{Points, Vector};
+use crate::frame::Points;
 use crate::interpolate::{self, dot};
 use crate::phases::is_well_dissected;
+use crate::shape::Vector;
 use crate::veronese::Veronese;
 
 /// The points of each set that judge a trial.
