@@ -22,6 +22,7 @@ where
     // The builders that construct simplices are slower by far, the more so in more dimensions.
     let most = match method {
         Method::ChanStrict | Method::Matousek | Method::Wang => 256 >> D,
+        Method::ChanLogLog | Method::ShallowStrict => 256 >> D,
         _ => 256,
     };
     let builder = PointIndex::builder()

@@ -191,6 +191,9 @@ pub(crate) struct IndexOptions {
     /// The parts of a node with --method polynomial: a number, or a power such as n^0.4 [default: 16]
     #[arg(long, value_name = "R")]
     fan_out: Option<slantwise::FanOut>,
+    /// The cuttings of --method chan-strict, chan-loglog, matousek and wang: sampled, medians, bisection, chazelle, randomised or deterministic
+    #[arg(long, value_name = "NAME")]
+    cutting: Option<slantwise::Construction>,
     /// The vector instructions to use [default: the processor's best]
     #[arg(long, value_name = "SET", value_parser = instructions_parser())]
     pub(crate) simd: Option<InstructionSet>,
@@ -211,6 +214,7 @@ impl IndexOptions {
         let mut options = Options::with_plan(self.method);
         (options.seed, options.leaf_size) = (self.seed, self.leaf_size);
         options.fan_out = self.fan_out.unwrap_or_default();
+        options.cutting = self.cutting;
         options.instructions = self.simd.unwrap_or_default();
         options.measures_costs = self.stats;
         options.watcher = Some(Arc::new(Terminal::default()));
@@ -227,7 +231,8 @@ impl IndexOptions {
         let mut stats = Stats::default();
         stats.method = if method == Method::Auto { Method::Chan } else { method }.name();
         stats.simd = instructions.name();
-        Ok((Builder::new().method(method).seed(self.seed).instructions(instructions), stats))
+        let builder = Builder::new().method(method).seed(self.seed).instructions(instructions);
+        Ok((self.cutting.into_iter().fold(builder, Builder::cutting), stats))
     }
 
     /// [`Self::options`] for a command that needs a tree.

@@ -34,6 +34,9 @@ pub(crate) fn print(stats: &Stats) {
     if stats.costs.iter().any(|cost| cost.blocks_read.is_some()) {
         summarize("blocks_read", stats.costs.iter().filter_map(|cost| cost.blocks_read).collect());
     }
+    if stats.costs.iter().any(|cost| cost.table_lookups > 0) {
+        summarize("table_lookups", stats.costs.iter().map(|cost| cost.table_lookups).collect());
+    }
     say(line);
 }
 

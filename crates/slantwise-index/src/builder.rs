@@ -3,9 +3,9 @@
 use slantwise_apps::Options;
 
 use crate::{
-    Error, InclusionIndex, InstructionSet, Layout, Method, Multilevel, MultilevelError,
-    PartitionerError, PointIndex, Sample, SegmentIndex, SpanningTree, StabbingIndex, Tree,
-    TriangleIndex, Triangulation,
+    Construction, Error, InclusionIndex, InstructionSet, Layout, Method, Multilevel,
+    MultilevelError, PartitionerError, PointIndex, Sample, SegmentIndex, SpanningTree,
+    StabbingIndex, Tree, TriangleIndex, Triangulation,
 };
 
 /// Builds indexes of segments, simplices and tuples, spanning trees, samples and triangulations.
@@ -27,6 +27,7 @@ use crate::{
 pub struct Builder {
     method: Method,
     seed: u64,
+    cutting: Option<Construction>,
     instructions: InstructionSet,
     options: Options,
 }
@@ -45,6 +46,11 @@ impl Builder {
     /// The seed of the method's random choices, and of a sample's; 0 by default.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// How the methods with simplex cells find their cuttings; see [`PointIndexBuilder::cutting`](crate::PointIndexBuilder::cutting).
+    pub fn cutting(self, construction: Construction) -> Self {
+        Self { cutting: Some(construction), ..self }
     }
 
     /// The vector instructions that queries use; the processor's best by default.
@@ -138,6 +144,7 @@ impl Builder {
         &self,
     ) -> impl Fn(&[[f64; D]], usize) -> Result<Tree<D>, MultilevelError> + Sync {
         let builder = PointIndex::builder().method(self.method).seed(self.seed);
+        let builder = self.cutting.into_iter().fold(builder, crate::PointIndexBuilder::cutting);
         let builder = builder.instructions(self.instructions);
         move |points, leaf_size| match builder.clone().leaf_size(leaf_size).build(points) {
             Ok(index) => Ok(index.into_tree()),

@@ -2,7 +2,7 @@
 
 use crate::{
     ApplicationError, ConvexError, CuttingError, Defect, ExactError, FileError, Method,
-    MultilevelError, PartitionError, ShapeError, TreeError,
+    MultilevelError, PartitionError, ShapeError, TableError, TreeError,
 };
 
 /// Any error of this library. The errors of its parts convert into it with `?`.
@@ -41,6 +41,9 @@ pub enum Error {
     /// A polynomial partition or its fan-out was refused.
     #[error(transparent)]
     Partition(PartitionError),
+    /// A tree cannot have leaf tables.
+    #[error(transparent)]
+    Tables(#[from] TableError),
     /// A geometry of another crate is not of the kind that is needed.
     #[cfg(feature = "geo-traits")]
     #[error("row {row}: {cause}")]

@@ -3,10 +3,12 @@
 use std::ops::Deref;
 
 use slantwise_polynomial::{FanOut, PolynomialTree};
-use slantwise_tree::{Chan, ChanStrict, Matousek};
+use slantwise_tree::{Chan, ChanStrict, Matousek, ShallowStrict};
 use slantwise_wang::Wang;
 
-use crate::{Coordinate, Error, InstructionSet, MAX_LEAF_SIZE, Method, Tree, TreeError};
+use crate::{
+    Construction, Coordinate, Error, InstructionSet, MAX_LEAF_SIZE, Method, Tree, TreeError,
+};
 
 /// An index over points in 1 to 8 dimensions. Its queries are those of [`Tree`], which it
 /// dereferences to. Results are rows: positions in the input.
@@ -66,6 +68,7 @@ pub struct PointIndexBuilder<const D: usize> {
     seed: u64,
     leaf_size: Option<usize>,
     fan_out: FanOut,
+    cutting: Option<Construction>,
     instructions: InstructionSet,
 }
 
@@ -91,6 +94,12 @@ impl<const D: usize> PointIndexBuilder<D> {
         Self { fan_out, ..self }
     }
 
+    /// How [`Method::ChanStrict`], [`Method::ChanLogLog`], [`Method::Matousek`] and [`Method::Wang`] find their cuttings, with the
+    /// builder's [seed](Self::seed). Other methods ignore it. By default each takes the smaller of two cuttings.
+    pub fn cutting(self, construction: Construction) -> Self {
+        Self { cutting: Some(construction), ..self }
+    }
+
     /// The vector instructions that queries use; the processor's best by default.
     pub fn instructions(self, instructions: InstructionSet) -> Self {
         Self { instructions, ..self }
@@ -99,7 +108,7 @@ impl<const D: usize> PointIndexBuilder<D> {
     /// Indexes a copy of the points.
     ///
     /// # Errors
-    /// As for [`PointIndex::new`], or the leaf size is outside its limit.
+    /// As for [`PointIndex::new`], or the leaf size or a cutting is outside its limit.
     pub fn build<T: Coordinate>(&self, points: &[[T; D]]) -> Result<PointIndex<D>, Error> {
         self.build_exact(&T::convert(points)?)
     }
@@ -107,17 +116,33 @@ impl<const D: usize> PointIndexBuilder<D> {
     fn build_exact(&self, points: &[[f64; D]]) -> Result<PointIndex<D>, Error> {
         let method = if self.method == Method::Auto { Method::Chan } else { self.method };
         let leaf_size = self.leaf_size.unwrap_or(64);
+        let usual = match method {
+            Method::Wang => Construction::Deterministic,
+            _ => Construction::Randomised { seed: 0 },
+        };
+        let cutting = self.cutting.unwrap_or(usual).with_seed(self.seed);
+        let strict =
+            ChanStrict::default().seed(self.seed).leaf_size(leaf_size).construction(cutting);
         let mut tree = match method {
             Method::Auto | Method::Chan => {
                 Chan::default().seed(self.seed).leaf_size(leaf_size).build(points)?
             }
-            Method::ChanStrict => {
-                ChanStrict::default().seed(self.seed).leaf_size(leaf_size).build(points)?
+            Method::ChanStrict => strict.build(points)?,
+            // The default branching of 64 would leave no layer to remove below some millions of points.
+            Method::ChanLogLog => {
+                strict.branching(16).simplex_tree(points)?.flattened(0.4)?.into_tree(points)?
             }
-            Method::Matousek => {
-                Matousek::default().seed(self.seed).leaf_size(leaf_size).build(points)?
+            Method::ShallowStrict => {
+                ShallowStrict::default().seed(self.seed).leaf_size(leaf_size).build(points)?
             }
-            Method::Wang => Wang::default().leaf_size(leaf_size).build(points)?,
+            Method::Matousek => Matousek::default()
+                .construction(cutting)
+                .seed(self.seed)
+                .leaf_size(leaf_size)
+                .build(points)?,
+            Method::Wang => {
+                Wang::default().construction(cutting).leaf_size(leaf_size).build(points)?
+            }
             Method::Polynomial => {
                 let builder = PolynomialTree::default().fan_out(self.fan_out);
                 builder.seed(self.seed).leaf_size(leaf_size).build(points)?

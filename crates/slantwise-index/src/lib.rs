@@ -28,7 +28,7 @@ pub use slantwise_apps::{
     Sample, SegmentIndex, SegmentQuery, SpanningTree, StabbingIndex, TriangleHit, TriangleIndex,
     Triangulation,
 };
-pub use slantwise_cuttings::Error as CuttingError;
+pub use slantwise_cuttings::{Construction, Error as CuttingError};
 pub use slantwise_disk::{
     self as disk, DynamicIndex, Error as FileError, FileOptions, FileSummary, FileWriter,
     IndexFile, Structure,
@@ -51,3 +51,4 @@ pub use slantwise_tree::{
     Hierarchy, LayerAudit, LayerCertificate, MAX_LEAF_SIZE, MAX_POINTS, Max, Min, Semigroup,
     Subset, Tree, Weight, Weighted,
 };
+pub use slantwise_wang::{LeafTables, TableError, Tabled};

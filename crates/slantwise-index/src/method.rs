@@ -27,6 +27,10 @@ pub enum Method {
     Shallow,
     /// No tree: every query tests every point, with the vector kernels.
     Scan,
+    /// `ChanStrict` under so few layers that its height is `O(log log n)`: the paper's Theorem 4.1(ii). Slower than `Chan`.
+    ChanLogLog,
+    /// Chan's shallow tree as the paper builds it, with a shallow cutting in every cell. Slower than `Shallow`.
+    ShallowStrict,
 }
 
 impl Method {
@@ -40,6 +44,8 @@ impl Method {
         Self::Shallow,
         Self::Polynomial,
         Self::Scan,
+        Self::ChanLogLog,
+        Self::ShallowStrict,
     ];
 
     /// The name that [`FromStr`] reads, as on the command line.
@@ -53,6 +59,8 @@ impl Method {
             Self::Polynomial => "polynomial",
             Self::Shallow => "shallow",
             Self::Scan => "scan",
+            Self::ChanLogLog => "chan-loglog",
+            Self::ShallowStrict => "shallow-strict",
         }
     }
 

@@ -83,19 +83,23 @@ impl Points {
 #[pymethods]
 impl Points {
     #[new]
-    #[pyo3(signature = (points, weights, options, globe = false))]
+    #[pyo3(signature = (points, weights, options, globe = false, cutting = None))]
     fn new(
         py: Python<'_>,
         points: Array<'_>,
         weights: Option<WeightArray<'_>>,
         options: Options,
         globe: bool,
+        cutting: Option<&str>,
     ) -> Result<Self> {
+        let mut options = options.points()?;
+        let refusal = |error: slantwise::CuttingError| Failure::value(error.to_string());
+        options.cutting = cutting.map(str::parse).transpose().map_err(refusal)?;
         let (points, weights) = (Table::new(&points)?, weights.map(WeightArray::copy));
         job(py, || {
             let index = match globe {
-                true => Index::on_globe(&points.numbers, &options.points()?)?,
-                false => Index::new(points.width, &points.numbers, &options.points()?)?,
+                true => Index::on_globe(&points.numbers, &options)?,
+                false => Index::new(points.width, &points.numbers, &options)?,
             };
             let weighted = weights.map(|weights| index.with_weights(&weights)).transpose()?;
             let (own, degrees) =
@@ -128,7 +132,7 @@ impl Points {
 
     #[getter]
     fn method(&self) -> Option<&'static str> {
-        self.index.method().map(|method| method.name())
+        self.index.method().and(self.index.stats(false).ok()).map(|stats| stats.method)
     }
 
     #[getter]

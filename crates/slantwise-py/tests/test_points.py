@@ -25,12 +25,23 @@ def test_answers_are_exact_in_memory_and_from_a_file(dimension, tmp_path):
     check(PointIndex.open(tmp_path / "index.slw"), points, weights)
 
 
-@pytest.mark.parametrize("method", slantwise.METHODS)
+@pytest.mark.parametrize("method", [*slantwise.METHODS, "wang-tables"])
 def test_every_method_gives_the_same_answers(method):
     points, weights = grid(150, 2), np.arange(150)
     index = PointIndex(points, weights, method)
     assert index.method != "auto" and method in ("auto", index.method)
     check(index, points, weights)
+
+
+def test_a_cutting_can_be_chosen():
+    points, weights = grid(150, 2), np.arange(150)
+    index = PointIndex(points, weights, "wang", cutting="chazelle")
+    check(pickle.loads(pickle.dumps(index)), points, weights)
+    with pytest.raises(ValueError, match="no cutting `best`"):
+        PointIndex(points, method="wang", cutting="best")
+    # Only Chazelle's cutting has this limit.
+    with pytest.raises(ValueError, match="vertices of an approximation"):
+        PointIndex(np.random.default_rng(1).random((20_000, 3)), method="wang", cutting="chazelle")
 
 
 def test_one_range_gives_a_scalar_and_many_an_array():

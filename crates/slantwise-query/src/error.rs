@@ -84,4 +84,11 @@ macro_rules! through_index {
     )*};
 }
 
-through_index!(ApplicationError, ConvexError, FileError, ShapeError, TreeError);
+through_index!(
+    ApplicationError,
+    ConvexError,
+    FileError,
+    ShapeError,
+    TreeError,
+    slantwise_index::TableError
+);

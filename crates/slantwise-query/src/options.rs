@@ -4,7 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use slantwise_index::{FanOut, InstructionSet, Method, PointIndex, PointIndexBuilder};
+use slantwise_index::{
+    Construction, FanOut, InstructionSet, Method, PointIndex, PointIndexBuilder,
+};
 
 use crate::{Error, Result};
 
@@ -19,13 +21,19 @@ pub enum Plan {
     Stream,
     /// All points are held in memory and indexed by this method.
     Tree(Method),
+    /// [`Method::Wang`] with leaves of four points, whose [tables](slantwise_index::LeafTables) settle halfspaces and their
+    /// intersections, in up to four dimensions. Other ranges scan the leaves, which is faster.
+    WangTables,
 }
 
 impl Plan {
     /// Every plan that has a name of its own.
     pub fn all() -> impl Iterator<Item = Self> {
         let trees = Method::ALL.iter().filter(|&&method| method != Method::Auto);
-        [Self::Auto, Self::Stream].into_iter().chain(trees.copied().map(Self::Tree))
+        [Self::Auto, Self::Stream]
+            .into_iter()
+            .chain(trees.copied().map(Self::Tree))
+            .chain([Self::WangTables])
     }
 
     /// The name that [`FromStr`] reads, as on the command line.
@@ -34,6 +42,7 @@ impl Plan {
             Self::Auto => "auto",
             Self::Stream => "stream",
             Self::Tree(method) => method.name(),
+            Self::WangTables => "wang-tables",
         }
     }
 
@@ -45,6 +54,7 @@ impl Plan {
         match self {
             Self::Auto => Ok(Method::Auto),
             Self::Tree(method) => Ok(method),
+            Self::WangTables => Ok(Method::Wang),
             Self::Stream => Err(Error::Question(
                 "the method `stream` answers only which points lie in ranges; this needs a tree"
                     .into(),
@@ -119,6 +129,8 @@ pub struct Options {
     pub leaf_size: Option<usize>,
     /// How finely [`Method::Polynomial`] divides a node.
     pub fan_out: FanOut,
+    /// How the methods with simplex cells find their cuttings; see [`PointIndexBuilder::cutting`].
+    pub cutting: Option<Construction>,
     /// The vector instructions; the processor's best by default.
     pub instructions: InstructionSet,
     /// Whether [`Stats`](crate::Stats) gets the cost of each range, which takes a search of its own.
@@ -148,7 +160,9 @@ impl Options {
     pub fn builder<const D: usize>(&self) -> Result<PointIndexBuilder<D>> {
         let builder = PointIndex::builder().method(self.plan.method()?).seed(self.seed);
         let builder = builder.fan_out(self.fan_out).instructions(self.instructions);
-        Ok(self.leaf_size.into_iter().fold(builder, PointIndexBuilder::leaf_size))
+        let builder = self.cutting.into_iter().fold(builder, PointIndexBuilder::cutting);
+        let leaf_size = self.leaf_size.or((self.plan == Plan::WangTables).then_some(4));
+        Ok(leaf_size.into_iter().fold(builder, PointIndexBuilder::leaf_size))
     }
 
     pub(crate) fn warn(&self, warning: slantwise_io::Error) {

@@ -44,12 +44,14 @@ pub struct Cost {
     pub leaves_crossed: usize,
     /// The distinct 4 KiB blocks touched, for an index file.
     pub blocks_read: Option<usize>,
+    /// Those of the crossed leaves that a [table](crate::Plan::WangTables) settled.
+    pub table_lookups: usize,
 }
 
 impl Cost {
     /// The cost of a search in memory.
     pub fn new(nodes_visited: usize, leaves_crossed: usize) -> Self {
-        Self { nodes_visited, leaves_crossed, blocks_read: None }
+        Self { nodes_visited, leaves_crossed, ..Self::default() }
     }
 }
 
@@ -62,7 +64,7 @@ impl From<slantwise_index::Cost> for Cost {
 impl From<FileCost> for Cost {
     fn from(cost: FileCost) -> Self {
         let FileCost { nodes_visited, leaves_crossed, blocks_read, .. } = cost;
-        Self { nodes_visited, leaves_crossed, blocks_read: Some(blocks_read) }
+        Self { blocks_read: Some(blocks_read), ..Self::new(nodes_visited, leaves_crossed) }
     }
 }
 

@@ -41,9 +41,12 @@ pub enum Error {
     /// The leaf size is 0 or above [`MAX_LEAF_SIZE`].
     #[error("leaf size {0} is outside the limit of 1 to {MAX_LEAF_SIZE}")]
     LeafSize(usize),
-    /// The branching of [`ChanStrict`](crate::ChanStrict) is below 4 or above 4,096.
+    /// The branching of a builder such as [`ChanStrict`](crate::ChanStrict) is below 4 or above 4,096.
     #[error("branching {0} is outside the limit of 4 to 4096")]
     Branching(usize),
+    /// The exponent of [`SimplexTree::flattened`](crate::SimplexTree::flattened) is not strictly between 0 and 1.
+    #[error("epsilon {0} is not strictly between 0 and 1")]
+    Epsilon(f64),
     /// A cutting that a builder needed would pass a limit.
     #[error(transparent)]
     Cutting(#[from] slantwise_cuttings::Error),

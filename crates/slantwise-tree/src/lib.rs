@@ -35,7 +35,7 @@ pub use error::{Error, MAX_LEAF_SIZE, MAX_POINTS, check_points, check_weights};
 pub use fitted::{enclose, enclose_with_offsets};
 pub use hierarchy::Hierarchy;
 pub use layout::Tree;
-pub use shallow::Shallow;
+pub use shallow::{Shallow, ShallowStrict};
 pub use simplicial::{ChanStrict, Matousek, SimplexTree};
 pub use subset::{Cost, Subset};
 pub use validate::Defect;

@@ -1,6 +1,6 @@
 //! The hierarchy of Lemma 4, and the upper tree of section 4.2.
 
-use slantwise_cuttings::{Cell, Hyperplane, Piece, Scene};
+use slantwise_cuttings::{Cell, Construction, Hyperplane, Piece, Scene};
 use slantwise_tree::{Error, Hierarchy, MAX_LEAF_SIZE, SimplexTree, Tree, check_points};
 
 use crate::Refinement;
@@ -12,19 +12,29 @@ const LOWER_LEAVES: usize = 2048;
 
 /// The builder of the deterministic partition tree.
 ///
-/// Cells are simplices with disjoint interiors, each inside its parent, and the degree is polylogarithmic. A hyperplane is
-/// measured to cross `O(L^(1-1/D))` of the `L` leaves. The tree depends on the points and these options alone.
+/// Cells are simplices with disjoint interiors, each inside its parent, and a node has `O(b)` children for the
+/// [branching](Self::branching) `b`. The tree depends on the points and these options alone.
+///
+/// The paper's proof that a hyperplane crosses `O(L^(1-1/D))` of the `L` leaves does not cover this tree: it needs a far larger
+/// `b` and test set. The bound is measured in two to four dimensions, and [`Tree::certify`] proves the crossing number of any
+/// one tree.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Wang {
     leaf_size: usize,
     branching: Option<usize>,
     lower_size: Option<usize>,
+    construction: Construction,
 }
 
 impl Default for Wang {
     fn default() -> Self {
-        Self { leaf_size: 64, branching: None, lower_size: None }
+        Self {
+            leaf_size: 64,
+            branching: None,
+            lower_size: None,
+            construction: Construction::Deterministic,
+        }
     }
 }
 
@@ -46,10 +56,16 @@ impl Wang {
         Self { lower_size: Some(points), ..self }
     }
 
+    /// How each cell's cutting is found. The default is [`Construction::Deterministic`]; the paper's Lemma 1 is
+    /// [`Construction::Chazelle`], which is meant for the plane and is much slower. One that takes a seed keeps its own.
+    pub fn construction(self, construction: Construction) -> Self {
+        Self { construction, ..self }
+    }
+
     /// Builds the tree and packs it for queries. Any finite points will do.
     ///
     /// # Errors
-    /// As for [`check_points`], or the leaf size or the branching is outside its limit.
+    /// As for [`check_points`], or the leaf size, the branching or a cutting is outside its limit.
     pub fn build<const D: usize>(&self, points: &[[f64; D]]) -> Result<Tree<D>, Error> {
         if points.len() <= self.leaf_size {
             // One leaf, whose simplex no query would test.
@@ -80,8 +96,8 @@ impl Wang {
         Ok(tree)
     }
 
-    /// Lemma 4: the hierarchy that keeps the crossing numbers of these hyperplanes low, without an upper tree. With
-    /// [`test_set::complete`](slantwise_cuttings::test_set::complete) it is Theorem 1 as written, which only small inputs afford.
+    /// Lemma 4: the hierarchy that reweights these hyperplanes, without an upper tree. Theorem 1 gives it
+    /// [`test_set::complete`](slantwise_cuttings::test_set::complete), which only small inputs afford.
     ///
     /// # Errors
     /// As for [`build`](Self::build).
@@ -110,7 +126,7 @@ impl Wang {
         if points <= lower { self.leaf_size } else { lower.max(self.leaf_size) }
     }
 
-    /// Theorem 1 inside a simplex, on a test set of its own.
+    /// Lemma 4 inside a simplex, on a test set of its own.
     fn stage<const D: usize>(
         &self,
         points: &[[f64; D]],
@@ -137,8 +153,14 @@ impl Wang {
         let scene = Scene::new(hyperplanes, points)?;
         let (mut groups, mut cells) = (vec![0], vec![scene.root_in(root)?]);
         for (branching, most) in self.rounds(D, points.len(), capacity) {
-            let subcells =
-                Refinement::new(&scene, &std::mem::take(&mut cells), branching, most)?.subcells;
+            let subcells = Refinement::with_construction(
+                &scene,
+                &std::mem::take(&mut cells),
+                branching,
+                most,
+                self.construction,
+            )?
+            .subcells;
             for (group, subcells) in std::mem::take(&mut groups).into_iter().zip(subcells) {
                 let child = |subcell: &Piece<D>| {
                     let mut rows = subcell.points().to_vec();

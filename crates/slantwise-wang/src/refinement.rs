@@ -48,6 +48,20 @@ impl<const D: usize> Refinement<D> {
         branching: usize,
         capacity: usize,
     ) -> Result<Self, Error> {
+        Self::with_construction(scene, cells, branching, capacity, Construction::Deterministic)
+    }
+
+    /// The same as [`new`](Self::new), with the cuttings of this construction.
+    ///
+    /// # Errors
+    /// Also if the construction passes one of its limits.
+    pub fn with_construction(
+        scene: &Scene<'_, D>,
+        cells: &[Piece<D>],
+        branching: usize,
+        capacity: usize,
+        construction: Construction,
+    ) -> Result<Self, Error> {
         check_branching(branching)?;
         let mut schedule = Schedule::new(D, branching);
         for cell in cells {
@@ -64,9 +78,7 @@ impl<const D: usize> Refinement<D> {
                 cell.conflict_list().iter().map(|&id| schedule.exponent(id)).max().unwrap_or(0);
             let weight = |id| below_one(top - schedule.exponent(id));
             // Steps 1 and 2: the finest cutting that b/4 cells allow, then cuts that bring the number of points down.
-            for piece in
-                scene.cut_into(cell, &weight, branching / 4, Construction::Deterministic)?
-            {
+            for piece in scene.cut_into(cell, &weight, branching / 4, construction)? {
                 parts.extend(scene.split_points(&piece, &weight, capacity)?);
             }
             parts.iter().for_each(|part| schedule.charge(part.conflict_list()));

@@ -18,6 +18,7 @@ pub use slantwise_index::{
     TriangleHit, TriangleIndex, Triangulation, Weight, Weighted, WeightedMultilevel, disk,
     extreme_points, extreme_points_with, globe, probe,
 };
+pub use slantwise_index::{Construction, LeafTables, TableError, Tabled};
 #[cfg(feature = "query")]
 pub use slantwise_query as query;
 pub use slantwise_stream as stream;

@@ -147,6 +147,26 @@ fn inspect_certifies_each_layer() {
 }
 
 #[test]
+fn the_papers_constructions_can_be_chosen() {
+    let folder = Folder::with_samples();
+    let count = |how: &str| format!("count places.csv --where lat-0.5*lon>40 --method {how}");
+    for method in ["chan-loglog", "shallow-strict", "wang-tables"] {
+        assert_eq!(folder.run(&count(method)), folder.run(&count("scan")), "{method}");
+        assert_eq!(folder.stats(&count(method))["method"], json!(method));
+    }
+    assert!(folder.stats(&count("wang-tables"))["table_lookups_max"].as_u64().unwrap() > 0);
+    assert!(folder.stats(&count("wang"))["table_lookups_max"].is_null());
+
+    let leaves = |cutting: &str| {
+        folder.run(&format!(
+            "inspect places.csv --leaves --method wang --leaf-size 32 --cutting {cutting}"
+        ))
+    };
+    assert_ne!(leaves("chazelle"), leaves("bisection"));
+    folder.refuses(2, &count("wang --cutting best"), &["chazelle"]);
+}
+
+#[test]
 fn stats_show_that_a_tree_is_cheaper_than_a_scan() {
     let folder = Folder::with_samples();
     let stats = |method| {

@@ -26,7 +26,12 @@ class Notes:
 @final
 class Points:
     def __new__(
-        cls, points: _Floats, weights: NDArray[Any] | None, options: _Options, globe: bool = False
+        cls,
+        points: _Floats,
+        weights: NDArray[Any] | None,
+        options: _Options,
+        globe: bool = False,
+        cutting: str | None = None,
     ) -> Points: ...
     @staticmethod
     def open(path: _Path) -> tuple[Points, list[str], str | None]: ...

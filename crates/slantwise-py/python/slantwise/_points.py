@@ -39,13 +39,17 @@ class PointIndex(PointSearch):
             interface; a GeoSeries, GeoDataFrame or sequence of shapely points, of which x and y
             are used; or a path or ``File``, whose coordinates are chosen as by the command.
         weights: n integers or floats, or the name of a column of ``points``.
-        method: One of ``METHODS``. It changes the cost of a query, never its answer.
+        method: One of ``METHODS``, or ``wang-tables``. It changes costs, never an answer.
         columns: The columns of a table to use, by default all but the weights. For other
             input, the names of the axes, by default x, y, z or, past three, x1, x2, ...
         seed: The seed of the method's random choices.
         globe: Takes the coordinates as longitude and latitude. A range is then a polygon whose
             edges are great circles, or a ``Ball`` whose radius is in metres, as distances are.
+        cutting: How the methods with simplex cells find their cuttings: ``sampled``, ``medians``,
+            ``bisection``, ``chazelle``, ``randomised`` or ``deterministic``.
     """
+
+    _cutting: str | None = None
 
     def __init__(
         self,
@@ -56,6 +60,7 @@ class PointIndex(PointSearch):
         columns: Sequence[str] | None = None,
         seed: int = 0,
         globe: bool = False,
+        cutting: str | None = None,
     ) -> None:
         named = weights if isinstance(weights, str) else None
         floats, self.columns, self._crs, column = named_points(points, columns, named)
@@ -69,10 +74,10 @@ class PointIndex(PointSearch):
         self._aliases = () if set(aliases) & set(self.columns) else aliases
         self._weight = None if weights is None else named or "weight"
         self._weights = None if weights is None else as_weights(weights, len(floats))
-        self._options = options(method, seed)
+        self._options, self._cutting = options(method, seed), cutting
         self._path: Path | None = None
         self._prepared: tuple[Job, _native.Prepared] | None = None
-        self._native = _native.Points(floats, self._weights, self._options, self.globe)
+        self._native = _native.Points(floats, self._weights, self._options, self.globe, cutting)
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> PointIndex:
@@ -234,4 +239,6 @@ class PointIndex(PointSearch):
         points = as_points(state["_native"])
         if self._weights is not None:
             self._weights = as_weights(self._weights, len(points))
-        self._native = _native.Points(points, self._weights, self._options, self.globe)
+        self._native = _native.Points(
+            points, self._weights, self._options, self.globe, self._cutting
+        )

@@ -11,9 +11,10 @@ use slantwise_index::{FileSummary, IndexFile, InstructionSet, Method, Tree};
 use slantwise_tree::parallel;
 
 use super::Extent;
+use super::tables::{self, Tables};
 use crate::dimension::{points, with_dimension};
 use crate::stats::timed;
-use crate::{Cost, Error, Options, Ranges, Result, Stats};
+use crate::{Cost, Error, Options, Plan, Ranges, Result, Stats};
 
 /// An index of points in 1 to [`MAX_DIMENSION`](crate::MAX_DIMENSION) dimensions. A clone shares it.
 ///
@@ -26,6 +27,7 @@ pub struct Index {
     dimension: usize,
     len: usize,
     method: Option<Method>,
+    pub(super) tables: Option<Arc<dyn Tables>>,
     pub(super) build_time: Duration,
     pub(super) is_on_globe: bool,
     pub(super) extent: Arc<OnceLock<Extent>>,
@@ -60,11 +62,16 @@ impl Index {
     /// leaf size does not suit a tree.
     pub fn new(dimension: usize, coordinates: &[f64], options: &Options) -> Result<Self> {
         let mut build_time = Duration::ZERO;
-        let build = || {
-            with_dimension!(dimension, D => {
+        let has_tables = options.plan == Plan::WangTables;
+        if has_tables {
+            tables::check_dimension(dimension)?;
+        }
+        let build = || -> Result<Self> {
+            let index = with_dimension!(dimension, D => {
                 let index = options.builder::<D>()?.build(points::<D>(coordinates)?)?;
                 Ok(Self::of(Some(index.method()), Engine::Memory(Arc::new(index.into_tree()))))
-            })
+            })?;
+            Ok(Self { tables: has_tables.then(|| tables::build(&index)).transpose()?, ..index })
         };
         let index = timed(&mut build_time, || options.step("building the index", build))?;
         Ok(Self { build_time, ..index })
@@ -92,6 +99,7 @@ impl Index {
             dimension: D,
             len,
             method,
+            tables: None,
             build_time: Duration::ZERO,
             is_on_globe: false,
             extent,
@@ -168,6 +176,10 @@ impl Index {
                 Ok((summary.structure.name(), set, leaves, summary.bytes as usize))
             },
         )?;
+        let (method, index_bytes) = match &self.tables {
+            Some(tables) => (Plan::WangTables.name(), index_bytes + tables.heap_bytes()),
+            None => (method, index_bytes),
+        };
         let Self { dimension, len: points, build_time, .. } = *self;
         let sizes = Stats { dimension, points, leaves, index_bytes, ..Stats::default() };
         Ok(Stats { method, simd: instructions.name(), build_time, ..sizes })
@@ -191,6 +203,10 @@ impl Index {
 
     /// How many points are in each range.
     pub fn count(&self, ranges: &Ranges) -> Result<Vec<usize>> {
+        if self.tables.is_some() {
+            let counts = self.add_up(ranges, &|position| position as i128)?;
+            return Ok(counts.into_iter().map(|count| count as usize).collect());
+        }
         with_engine!(self, D,
             tree => Ok(tree.count_batch(ranges.typed::<D>()?)),
             file => Ok(file.count_batch(ranges.typed::<D>()?)?),
@@ -199,6 +215,9 @@ impl Index {
 
     /// Whether each range holds a point.
     pub fn any(&self, ranges: &Ranges) -> Result<Vec<bool>> {
+        if self.tables.is_some() {
+            return Ok(self.count(ranges)?.into_iter().map(|count| count > 0).collect());
+        }
         with_engine!(self, D,
             tree => Ok(tree.any_batch(ranges.typed::<D>()?)),
             file => Ok(file.any_batch(ranges.typed::<D>()?)?),
@@ -207,10 +226,13 @@ impl Index {
 
     /// The rows in one of the ranges, rising. It panics if there is no such range.
     pub fn report(&self, ranges: &Ranges, range: usize) -> Result<Vec<usize>> {
-        let mut rows = with_engine!(self, D,
-            tree => Ok(tree.report(&ranges.typed::<D>()?[range])),
-            file => Ok(file.report(&ranges.typed::<D>()?[range])?),
-        )?;
+        let mut rows = match self.by_tables(ranges, range)? {
+            Some((parts, _)) => self.rows_of(&parts),
+            None => with_engine!(self, D,
+                tree => Ok(tree.report(&ranges.typed::<D>()?[range])),
+                file => Ok(file.report(&ranges.typed::<D>()?[range])?),
+            ),
+        }?;
         rows.sort_unstable();
         Ok(rows)
     }
@@ -218,6 +240,9 @@ impl Index {
     /// The work that each range takes. In memory it is that of a count, whatever the verb.
     pub fn costs(&self, ranges: &Ranges, verb: Verb) -> Result<Vec<Cost>> {
         let cost = |range: usize| {
+            if let Some((_, cost)) = self.by_tables(ranges, range)? {
+                return Ok(Cost { table_lookups: cost.leaves_crossed, ..cost.into() });
+            }
             with_engine!(self, D,
                 tree => Ok(tree.cost(&ranges.typed::<D>()?[range]).into()),
                 file => Ok(file.cost_of(verb, &ranges.typed::<D>()?[range])?.into()),

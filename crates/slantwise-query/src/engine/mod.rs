@@ -8,6 +8,7 @@ mod nearest;
 mod parts;
 mod planner;
 mod stream;
+mod tables;
 mod weighted;
 mod writer;
 

@@ -17,6 +17,18 @@ pub(crate) enum Part {
     Points { start: u32, mask: u64 },
 }
 
+impl<const D: usize> From<Subset<'_, D>> for Part {
+    fn from(subset: Subset<'_, D>) -> Self {
+        match subset {
+            Subset::Cell(cell) => {
+                let Range { start, end } = cell.positions();
+                Self::Cell { id: cell.id() as u32, positions: start as u32..end as u32 }
+            }
+            Subset::Points { start, mask } => Self::Points { start: start as u32, mask },
+        }
+    }
+}
+
 /// A cell of a tree.
 pub(crate) struct Cell {
     pub(crate) id: u32,
@@ -50,17 +62,14 @@ impl Index {
 
     /// The parts of one of the ranges.
     pub(crate) fn parts(&self, ranges: &Ranges, range: usize) -> Result<Vec<Part>> {
+        if let Some((parts, _)) = self.by_tables(ranges, range)? {
+            return Ok(parts);
+        }
         let mut parts = Vec::new();
         with_dimension!(self.dimension(), D => {
             let range = &ranges.typed::<D>()?[range];
             let _: ControlFlow<()> = self.tree::<D>()?.canonical_subsets(range, |subset| {
-                parts.push(match subset {
-                    Subset::Cell(cell) => {
-                        let Range { start, end } = cell.positions();
-                        Part::Cell { id: cell.id() as u32, positions: start as u32..end as u32 }
-                    }
-                    Subset::Points { start, mask } => Part::Points { start: start as u32, mask },
-                });
+                parts.push(subset.into());
                 ControlFlow::Continue(())
             });
             Ok(parts)

@@ -124,6 +124,7 @@ impl<'a> Planner<'a> {
         for (total, cost) in stats.costs.iter_mut().zip(costs.transpose()?.unwrap_or_default()) {
             total.nodes_visited += cost.nodes_visited;
             total.leaves_crossed += cost.leaves_crossed;
+            total.table_lookups += cost.table_lookups;
             total.blocks_read = cost.blocks_read;
         }
         // Until `finish`, this holds the time that is neither reading, building nor searching.

@@ -15,7 +15,7 @@ use crate::{Aggregate, Index, Ranges, Result, Total, Value};
 #[derive(Clone)]
 pub struct Weighted {
     index: Index,
-    /// The [`Digits`] of a tree. A file has its own weights.
+    /// The [`Digits`] of a tree, or [`RunningSums`] if it has leaf tables. A file has its own weights.
     digits: Arc<dyn Any + Send + Sync>,
     integers: bool,
     bytes: usize,
@@ -23,6 +23,9 @@ pub struct Weighted {
 
 /// The weights cut into integers on common scales, so that the tree adds nothing but integers.
 type Digits<const D: usize> = Vec<(i32, slantwise_index::Weighted<'static, D, Digit>)>;
+
+/// The same integers, added up along the positions.
+type RunningSums = Vec<(i32, Vec<i128>)>;
 
 impl Index {
     /// Attaches a weight to each row of a tree in memory.
@@ -38,6 +41,15 @@ impl Index {
             Weights::Floats(all) => Box::new(Digit::split(all)?),
         };
         let (index, integers) = (self.clone(), matches!(weights, Weights::Integers(_)));
+        if self.tables.is_some() {
+            let mut sums = RunningSums::new();
+            for (scale, all) in scales {
+                slantwise_tree::check_weights(&all, self.len())?;
+                sums.push((scale, self.running_sums(&all)?));
+            }
+            let bytes = sums.iter().map(|(_, all)| size_of_val(&all[..])).sum();
+            return Ok(Weighted { index, digits: Arc::new(sums), integers, bytes });
+        }
         with_dimension!(self.dimension(), D => {
             let (tree, mut digits) = (self.tree::<D>()?, Digits::<D>::new());
             for (scale, all) in scales {
@@ -79,17 +91,23 @@ impl Weighted {
     /// # Errors
     /// As for any search of an [`Index`].
     pub fn totals(&self, ranges: &Ranges) -> Result<Vec<Total>> {
-        let scales: Vec<(i32, Vec<i128>)> = with_engine!(self.index, D,
-            _ => {
-                let ranges = ranges.typed::<D>()?;
-                let digits = self.digits.downcast_ref::<Digits<D>>().into_iter().flatten();
-                Ok(digits.map(|(scale, digits)| (*scale, digits.sum_batch(ranges))).collect())
-            },
-            file => {
-                let sums = file.sum_batch(ranges.typed::<D>()?)?;
-                return Ok(sums.into_iter().map(Total::of_file).collect());
-            },
-        )?;
+        let scales: Vec<(i32, Vec<i128>)> = match self.digits.downcast_ref::<RunningSums>() {
+            Some(all) => all
+                .iter()
+                .map(|(scale, sums)| Ok((*scale, self.index.add_up(ranges, &|at| sums[at])?)))
+                .collect(),
+            None => with_engine!(self.index, D,
+                _ => {
+                    let ranges = ranges.typed::<D>()?;
+                    let digits = self.digits.downcast_ref::<Digits<D>>().into_iter().flatten();
+                    Ok(digits.map(|(scale, digits)| (*scale, digits.sum_batch(ranges))).collect())
+                },
+                file => {
+                    let sums = file.sum_batch(ranges.typed::<D>()?)?;
+                    return Ok(sums.into_iter().map(Total::of_file).collect());
+                },
+            ),
+        }?;
         let total = |range| Total::of_terms(scales.iter().map(|(scale, all)| (all[range], *scale)));
         Ok((0..ranges.len()).map(|range: usize| total(range)).collect())
     }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use slantwise_query::{Data, Frame, Hints, Options, Question, Ranges, Source, Value, Zone};
+use slantwise_query::{Data, Frame, Hints, Options, Plan, Question, Ranges, Source, Value, Zone};
 use slantwise_testkit::oracle::Oracle;
 use slantwise_testkit::{Halfspace, Query, awkward, queries};
 
@@ -41,9 +41,9 @@ fn check<const D: usize>() {
             Data::in_memory("points", frame).unwrap().choose(hints).unwrap()
         };
 
-        for plan in PLANS {
+        for plan in PLANS.into_iter().chain((D <= 2).then_some(Plan::WangTables)) {
             let mut options = Options::with_plan(plan);
-            options.leaf_size = Some(6);
+            options.leaf_size = (plan != Plan::WangTables).then_some(6);
             let context = format!("{family} in {D} dimensions, {plan:?}");
             let want: Vec<_> = (0..).zip(owners.iter().copied()).collect();
             assert_eq!(assign(source(), &ranges, &options), want, "{context}");

@@ -1,21 +1,23 @@
 //! The builder for halfspaces that hold few points (Chan, Theorems 6.2 to 6.6).
 
+mod facets;
 mod refine;
 mod region;
+mod strict;
 mod test_set;
 
 use std::array::from_fn;
-use std::ops;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use slantwise_geometry::Enclosure;
 
 use crate::error::check_leaf_size;
-use crate::fit::{self, Axes, Frame};
+use crate::fit::{self, Axes};
 use crate::planes::dot;
 use crate::{Error, Hierarchy, Tree, check_points, parallel};
-use region::Item;
+use region::{Item, centred};
+pub use strict::ShallowStrict;
+use test_set::Part;
 
 /// A partition tree for emptiness and small reports, after section 6 of T. M. Chan, *Optimal
 /// Partition Trees*. It serves halfspaces of every direction, and answers any other range too.
@@ -28,7 +30,7 @@ use region::Item;
 /// A build takes `O(n log n)` time and `O(n)` space. The paper's bound, for even `D >= 4`, is that
 /// a halfspace with few points meets about `L^(1-2/D)` of the `L` leaves; here it is measured, not
 /// proven. No bound holds for a halfspace with many points on both sides: for those, use
-/// [`Chan`](crate::Chan). The tree does not depend on the number of threads.
+/// [`Chan`](crate::Chan). On most data it takes no shallow cutting at all; [`ShallowStrict`] takes one in every cell. The tree does not depend on the number of threads.
 ///
 /// ```
 /// use slantwise_geometry::Halfspace;
@@ -49,15 +51,6 @@ impl Default for Shallow {
     fn default() -> Self {
         Self { leaf_size: 64, seed: 0, eager_cuttings: false }
     }
-}
-
-/// A cell of the tree under construction.
-struct Part<const D: usize> {
-    enclosure: Enclosure<D>,
-    /// They come after their parent.
-    children: ops::Range<usize>,
-    /// Empty unless it is a finished leaf.
-    rows: Vec<u32>,
 }
 
 impl Shallow {
@@ -108,30 +101,11 @@ impl Shallow {
         let (mut parts, mut roots) = (Vec::new(), Vec::new());
         while !items.is_empty() {
             roots.push(parts.len());
-            items = refine::grow_tree(self, items, &mut parts, &mut rng);
+            items =
+                refine::grow_tree(self.leaf_size, self.eager_cuttings, items, &mut parts, &mut rng);
         }
         (parts, roots)
     }
-}
-
-/// The points in a frame where they have about unit size around the origin, which is the apex of
-/// every cutting. Only the grouping is decided there, so rounding does no harm.
-fn centred<const D: usize>(points: &[[f64; D]], axes: &Axes<D>) -> Vec<Item<D>> {
-    const FARTHEST: f64 = 1e60;
-    let median = |i: usize| {
-        let sample = points.iter().step_by(points.len().div_ceil(255));
-        let mut values: Vec<f64> = sample.map(|point| point[i]).collect();
-        values.sort_by(f64::total_cmp);
-        values[values.len() / 2] / 2.0
-    };
-    // Halved, so that no difference overflows.
-    let (origin, frame) = (from_fn(median), Frame::new(axes));
-    let tame = |value: f64| if value.is_nan() { 0.0 } else { value.clamp(-FARTHEST, FARTHEST) };
-    let item = |(point, row): (&[f64; D], u32)| {
-        let point = frame.locate(&origin, &point.map(|value| value / 2.0)).map(tame);
-        Item { point, row, key: 0.0 }
-    };
-    points.iter().zip(0..=u32::MAX).map(item).collect()
 }
 
 /// Joins the trees under one root, and takes their frames back to the points' own coordinates.

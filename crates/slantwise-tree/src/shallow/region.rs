@@ -37,6 +37,26 @@ impl<const D: usize> Located<D> for Item<D> {
     }
 }
 
+/// The points in a frame where they have about unit size around the origin, which is the apex of
+/// every cutting. Only the grouping is decided there, so rounding does no harm.
+pub(super) fn centred<const D: usize>(points: &[[f64; D]], axes: &Axes<D>) -> Vec<Item<D>> {
+    const FARTHEST: f64 = 1e60;
+    let median = |i: usize| {
+        let sample = points.iter().step_by(points.len().div_ceil(255));
+        let mut values: Vec<f64> = sample.map(|point| point[i]).collect();
+        values.sort_by(f64::total_cmp);
+        values[values.len() / 2] / 2.0
+    };
+    // Halved, so that no difference overflows.
+    let (origin, frame) = (from_fn(median), Frame::new(axes));
+    let tame = |value: f64| if value.is_nan() { 0.0 } else { value.clamp(-FARTHEST, FARTHEST) };
+    let item = |(point, row): (&[f64; D], u32)| {
+        let point = frame.locate(&origin, &point.map(|value| value / 2.0)).map(tame);
+        Item { point, row, key: 0.0 }
+    };
+    points.iter().zip(0..=u32::MAX).map(item).collect()
+}
+
 pub(super) struct Region<const D: usize> {
     pub(super) items: Vec<Item<D>>,
     pub(super) part: usize,

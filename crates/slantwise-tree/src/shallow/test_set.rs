@@ -1,32 +1,25 @@
 //! The shallow test hyperplanes of one layer, and their multiplicative weights.
 
-use std::array::from_fn;
+use std::ops::Range;
 
-use rand::{Rng, RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::Rng;
 use slantwise_geometry::Enclosure;
 
-use super::Part;
-use super::region::Region;
+use super::facets::{self, gain};
 use crate::parallel;
-use crate::planes::{Plane, dot, reject};
+use crate::planes::{Plane, dot};
 
-/// Among `t` cells, a test hyperplane cuts off about `1 / (DEPTH t^(1/⌊d/2⌋))` of the points: the
-/// `k_t` of Theorem 6.3.
-const DEPTH: f64 = 16.0;
-
-/// The fewest and the most hyperplanes, and the largest sample. They bound the work of a layer.
-const PLANES: (usize, usize) = (128, 8192);
-const LARGEST_SAMPLE: usize = 4096;
+/// A cell of the tree under construction.
+pub(super) struct Part<const D: usize> {
+    pub(super) enclosure: Enclosure<D>,
+    /// They come after their parent.
+    pub(super) children: Range<usize>,
+    /// Empty unless it is a finished leaf.
+    pub(super) rows: Vec<u32>,
+}
 
 /// A hyperplane that meets as many more cells as the bound allows weighs `e` to this power more.
 const SHARPNESS: f64 = 2.0;
-
-/// `t^(1/⌊d/2⌋)`: each of `t` cells should meet about this fraction of the weight. Below four
-/// dimensions the theorem's logarithmic terms prevail, and the square root stands in for them.
-pub(super) fn gain<const D: usize>(cells: usize) -> f64 {
-    (cells as f64).powf(1.0 / (D / 2).max(2) as f64)
-}
 
 /// The positive side of each hyperplane holds few points.
 pub(super) struct TestSet<const D: usize> {
@@ -45,48 +38,31 @@ fn reach<const D: usize>(plane: &Plane<D>, enclosure: &Enclosure<D>) -> f64 {
 }
 
 impl<const D: usize> TestSet<D> {
-    /// Facets of the hulls of random samples (Observation 6.5), for this many cells. `pool` holds
-    /// points in random order. The layer, whose tree starts at `root`, gets its conflict lists.
+    /// A test set for this many cells, and the conflict list of each part without children in the tree that starts at `root`.
     pub(super) fn draw(
         cells: usize,
         pool: &[[f64; D]],
         (parts, root): (&[Part<D>], usize),
-        layer: &mut [Region<D>],
         rng: &mut impl Rng,
-    ) -> Self {
-        let size = ((D as f64 * DEPTH * gain::<D>(cells)) as usize).min(LARGEST_SAMPLE);
-        let size = size.min(pool.len().div_ceil(2));
-        let count = (cells / 2 + PLANES.0).min(PLANES.1).min(pool.len() / 4);
-        let seeds: Vec<u64> = (0..count).map(|_| rng.random()).collect();
-        let drawn = parallel::map_slice(&seeds, |&seed| {
-            let mut rng = ChaCha8Rng::seed_from_u64(seed);
-            let sample = &pool[rng.random_range(0..=pool.len() - size)..][..size];
-            let plane = facet(sample, &mut rng);
+    ) -> (Self, Vec<Vec<u32>>) {
+        let planes: Vec<_> =
+            facets::draw(cells, pool, rng).into_iter().map(|drawn| drawn.0).collect();
+        let met = parallel::map_slice(&planes, |plane| {
             let (mut open, mut met) = (vec![root], Vec::new());
             while let Some(at) = open.pop() {
-                if reach(&plane, &parts[at].enclosure) >= 0.0 {
+                if reach(plane, &parts[at].enclosure) >= 0.0 {
                     open.extend(parts[at].children.clone());
                     met.extend(parts[at].children.is_empty().then_some(at));
                 }
             }
-            (plane, met)
+            met
         });
-        let mut places = vec![usize::MAX; parts.len()];
-        for (place, region) in layer.iter_mut().enumerate() {
-            places[region.part] = place;
-            region.conflicts.clear();
+        let mut conflicts = vec![Vec::new(); parts.len()];
+        for (plane, met) in (0..).zip(&met) {
+            met.iter().for_each(|&at| conflicts[at].push(plane));
         }
-        let mut tests = Self { planes: Vec::new(), weights: Vec::new(), meetings: Vec::new() };
-        for (plane, met) in drawn {
-            for &at in &met {
-                if let Some(region) = layer.get_mut(places[at]) {
-                    region.conflicts.push(tests.planes.len() as u32);
-                }
-            }
-            tests.planes.push(plane);
-            tests.meetings.push(met.len() as u32);
-        }
-        tests
+        let meetings = met.iter().map(|met| met.len() as u32).collect();
+        (Self { planes, weights: Vec::new(), meetings }, conflicts)
     }
 
     /// Brings the weights up to date. Returns the weighted mean of the cells that a hyperplane
@@ -131,44 +107,4 @@ impl<const D: usize> TestSet<D> {
         };
         conflicts.iter().filter_map(seat).collect()
     }
-}
-
-/// A facet of the points' hull, facing out: a supporting hyperplane, turned at random about the
-/// points that it touches until it touches `D`.
-fn facet<const D: usize>(points: &[[f64; D]], rng: &mut impl Rng) -> Plane<D> {
-    let mut random = || from_fn(|_| rng.random::<f64>() + rng.random::<f64>() - 1.0);
-    let unit = |vector: [f64; D]| {
-        let scale = 1.0 / dot(&vector, &vector).sqrt();
-        scale.is_finite().then(|| vector.map(|value| value * scale))
-    };
-    let mut normal = unit(random()).unwrap_or([1.0; D]);
-    let pivot = top(points, |point| dot(&normal, point)).unwrap_or(points[0]);
-    let mut fixed: Vec<[f64; D]> = Vec::with_capacity(D);
-    for _ in 1..D {
-        let Some(turn) = unit(reject(reject(random(), &fixed), &[normal])) else { break };
-        let slope = |point: &[f64; D]| {
-            let edge = from_fn(|i| point[i] - pivot[i]);
-            // The bias keeps out the points that are touched already, whose slope is noise.
-            (dot(&turn, &edge) - 1e-9) / (dot(&normal, &edge).abs() + 1e-12)
-        };
-        let Some(next) = top(points, slope).filter(|point| slope(point) > 0.0) else { break };
-        let edge = unit(reject(from_fn(|i| next[i] - pivot[i]), &fixed));
-        let turned = unit(from_fn(|i| normal[i] * slope(&next) + turn[i]));
-        let (Some(edge), Some(turned)) = (edge, turned) else { break };
-        fixed.push(edge);
-        normal = turned;
-    }
-    Plane { normal, offset: dot(&normal, &pivot) }
-}
-
-#[inline]
-fn top<const D: usize>(points: &[[f64; D]], key: impl Fn(&[f64; D]) -> f64) -> Option<[f64; D]> {
-    let (mut best, mut most) = (None, f64::NEG_INFINITY);
-    for point in points {
-        let value = key(point);
-        if value > most {
-            (best, most) = (Some(point), value);
-        }
-    }
-    best.copied()
 }

@@ -1,6 +1,6 @@
 //! The tree of simplicial partitions.
 
-use slantwise_cuttings::{Cell as Simplex, SimplicialPartition};
+use slantwise_cuttings::{Cell as Simplex, Construction, SimplicialPartition};
 
 use super::{SimplexTree, gather, seed_of};
 use crate::error::check_leaf_size;
@@ -12,17 +12,18 @@ const MOST_CLASSES: f64 = 1024.0;
 /// The partition tree of J. Matoušek, *Efficient Partition Trees*.
 ///
 /// A node with `n` points is divided by a [`SimplicialPartition`] into about `n^(1-1/D)` classes, up to 1,024, so the tree is
-/// very shallow. The simplices of siblings may overlap. A hyperplane crosses `O(L^(1-1/D))` of the `L` leaves, times a constant
-/// for each layer. The tree depends on the points and the options alone, not on the number of threads.
+/// very shallow. The simplices of siblings may overlap. Up to four dimensions a hyperplane crosses `O(L^(1-1/D))` of the `L`
+/// leaves in expectation, times a constant for each layer; above four that is measured. The tree depends on the points and the options alone, not on the number of threads.
 #[derive(Clone, Debug)]
 pub struct Matousek {
     leaf_size: usize,
     seed: u64,
+    construction: Construction,
 }
 
 impl Default for Matousek {
     fn default() -> Self {
-        Self { leaf_size: 64, seed: 0 }
+        Self { leaf_size: 64, seed: 0, construction: Construction::Randomised { seed: 0 } }
     }
 }
 
@@ -39,10 +40,17 @@ impl Matousek {
         Self { seed, ..self }
     }
 
+    /// How the weighted cuttings are found, with seeds that come from [`seed`](Self::seed). The default is
+    /// [`Construction::Randomised`].
+    #[must_use]
+    pub fn construction(self, construction: Construction) -> Self {
+        Self { construction, ..self }
+    }
+
     /// Builds the tree and packs it for queries. Any finite points will do.
     ///
     /// # Errors
-    /// As for [`check_points`], or the leaf size is outside its limit.
+    /// As for [`check_points`], or the leaf size or a cutting is outside its limit.
     pub fn build<const D: usize>(&self, points: &[[f64; D]]) -> Result<Tree<D>, Error> {
         self.simplex_tree(points)?.into_tree(points)
     }
@@ -80,8 +88,13 @@ impl Matousek {
         let rows = tree.rows(group);
         let points = gather(points, rows);
         let (simplex, r) = (tree.simplices()[group].clone(), self.r(rows.len(), D));
-        let partition =
-            SimplicialPartition::inside(simplex, &points, r, seed_of(self.seed, group))?;
+        let partition = SimplicialPartition::with_construction(
+            simplex,
+            &points,
+            r,
+            seed_of(self.seed, group),
+            self.construction,
+        )?;
         let classes = partition.into_classes().into_iter().map(|class| class.into_parts());
         Ok(classes
             .map(|(simplex, _, class)| {

@@ -69,6 +69,7 @@ pub(super) struct Refinement {
     pub(super) capacity: usize,
     /// The paper's `log N`.
     pub(super) log: f64,
+    pub(super) construction: Construction,
 }
 
 impl Refinement {
@@ -118,7 +119,7 @@ impl Refinement {
                 &scene.with_conflicts(cell, &sampled)?,
                 &|id| multiset.copies[id as usize],
                 ((self.b / 4.0) as usize).max(1),
-                Construction::Randomised { seed: random.random() },
+                self.construction.with_seed(random.random()),
             )?;
 
             // Step 2: any further cuts that bring the number of points down.
@@ -167,8 +168,14 @@ mod tests {
 
     #[test]
     fn both_samples_thin_out_as_cells_multiply() {
-        let refinement =
-            Refinement { hyperplanes: 1 << 20, t: 1e6, b: 16.0, capacity: 64, log: 20.0 };
+        let refinement = Refinement {
+            hyperplanes: 1 << 20,
+            t: 1e6,
+            b: 16.0,
+            capacity: 64,
+            log: 20.0,
+            construction: Construction::default(),
+        };
         assert_eq!(refinement.charge_rate(2000.0, 2.0), 0.08);
         assert_eq!(refinement.sample_size(1e6, 2000.0, 2.0), 80_000.0);
     }

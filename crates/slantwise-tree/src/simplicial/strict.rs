@@ -2,11 +2,11 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use slantwise_cuttings::{Cell as Simplex, MAX_CELLS, Piece, Scene, test_set};
+use slantwise_cuttings::{Cell as Simplex, Construction, MAX_CELLS, Piece, Scene, test_set};
 use slantwise_geometry::Hyperplane;
 
 use super::refinement::Refinement;
-use super::{SimplexTree, gather, seed_of};
+use super::{SimplexTree, check_branching, gather, seed_of};
 use crate::error::check_leaf_size;
 use crate::{Error, Tree, check_points};
 
@@ -15,9 +15,12 @@ const ONE_STAGE: usize = 4096;
 
 /// The partition tree of T. M. Chan, *Optimal Partition Trees*, as Theorems 3.1, 5.2 and 5.3 build it.
 ///
-/// Cells are simplices with disjoint interiors, each inside its parent, and the degree is bounded by a constant. A hyperplane
-/// crosses `O(L^(1-1/D))` of the `L` leaves. [`Chan`](crate::Chan) builds and answers faster; this builder is for those who
-/// want the theorem's own object. The tree depends on the points and the options alone, not on the number of threads.
+/// Cells are simplices with disjoint interiors, each inside its parent, and the degree is bounded by a constant. The paper
+/// proves that a hyperplane crosses `O(L^(1-1/D))` of the `L` leaves if the branching is large enough, and does not say how large.
+/// For the default that is measured, and [`Tree::certify`] proves the crossing number of any one tree.
+///
+/// [`Chan`](crate::Chan) builds and answers faster; this builder is for those who want the theorem's own object. The tree
+/// depends on the points and the options alone, not on the number of threads.
 ///
 /// ```
 /// use slantwise_tree::ChanStrict;
@@ -34,11 +37,17 @@ pub struct ChanStrict {
     leaf_size: usize,
     branching: usize,
     seed: u64,
+    construction: Construction,
 }
 
 impl Default for ChanStrict {
     fn default() -> Self {
-        Self { leaf_size: 64, branching: 64, seed: 0 }
+        Self {
+            leaf_size: 64,
+            branching: 64,
+            seed: 0,
+            construction: Construction::Randomised { seed: 0 },
+        }
     }
 }
 
@@ -62,10 +71,17 @@ impl ChanStrict {
         Self { seed, ..self }
     }
 
+    /// How each cell's cutting is found, with seeds that come from [`seed`](Self::seed). The default is
+    /// [`Construction::Randomised`].
+    #[must_use]
+    pub fn construction(self, construction: Construction) -> Self {
+        Self { construction, ..self }
+    }
+
     /// Builds the tree and packs it for queries. Any finite points will do.
     ///
     /// # Errors
-    /// As for [`check_points`], or the leaf size or the branching is outside its limit.
+    /// As for [`check_points`], or the leaf size, the branching or a cutting is outside its limit.
     pub fn build<const D: usize>(&self, points: &[[f64; D]]) -> Result<Tree<D>, Error> {
         self.simplex_tree(points)?.into_tree(points)
     }
@@ -80,9 +96,7 @@ impl ChanStrict {
     ) -> Result<SimplexTree<D>, Error> {
         check_points(points)?;
         check_leaf_size(self.leaf_size)?;
-        if !(4..=4096).contains(&self.branching) {
-            return Err(Error::Branching(self.branching));
-        }
+        check_branching(self.branching)?;
         // The bootstrapping of Theorem 5.3: the first stage stops at cells of polylogarithmic size, so its test set is small.
         let mut stop = self.leaf_size;
         if points.len() / self.leaf_size > ONE_STAGE {
@@ -129,6 +143,7 @@ impl ChanStrict {
                 t: 2.0 * points.len() as f64 / most as f64,
                 b: most as f64 / capacity as f64,
                 capacity,
+                construction: self.construction,
                 log: (points.len() as f64).ln(),
             };
             refinement.run(&scene, due, &mut random, |group, subcells| {

@@ -1,8 +1,10 @@
 //! The shallow builder: answers, the cells that shallow halfspaces meet, and determinism.
 
-use slantwise_geometry::{Halfspace, Range};
+use slantwise_geometry::{Halfspace, Hyperplane, Range};
 use slantwise_testkit::{Checked, QueryRange, Suite, hard_family};
-use slantwise_tree::{Error, Shallow, Tree};
+use slantwise_tree::{Error, Shallow, ShallowStrict, Tree};
+
+use crate::chan::k_d_tree;
 
 fn conforms<const D: usize>(points: usize, options: Shallow)
 where
@@ -66,4 +68,92 @@ fn the_seed_alone_decides_the_tree() {
     assert_eq!(build(1), build(1));
     assert_ne!(build(1), build(2));
     assert_eq!(Shallow::default().leaf_size(0).build(&points), Err(Error::LeafSize(0)));
+}
+
+#[test]
+fn the_strict_builder_answers_from_nested_simplices() {
+    fn run<const D: usize>(points: usize)
+    where
+        QueryRange<D>: Range<D>,
+    {
+        let mut suite = Suite::default();
+        (suite.points, suite.queries, suite.leaf_size) = (points, 12, 3);
+        let checked = |points: &[[f64; D]]| {
+            let cells =
+                ShallowStrict::default().leaf_size(3).branching(8).simplex_tree(points).unwrap();
+            assert_eq!(cells.check_nesting(points), Ok(()));
+            Checked::new(cells.into_tree(points).unwrap())
+        };
+        suite.check_answers::<D, _>(checked).unwrap();
+    }
+    run::<1>(60);
+    run::<2>(150);
+    run::<3>(60);
+    run::<4>(30);
+    let builder = ShallowStrict::default;
+    assert_eq!(builder().branching(3).build(&[[0.0; 2]]), Err(Error::Branching(3)));
+    assert_eq!(builder().leaf_size(0).build(&[[0.0; 2]]), Err(Error::LeafSize(0)));
+}
+
+/// Only a shallow cutting leaves points uncovered, and only those make a further tree.
+#[test]
+fn strict_cells_are_vertical_and_uncovered_points_get_trees_of_their_own() {
+    let points = hard_family::<3>("sphere", 3000, 1).unwrap();
+    let cells = ShallowStrict::default().leaf_size(8).simplex_tree(&points).unwrap();
+    let trees: Vec<usize> = cells.children(0).collect();
+    assert!(trees.len() > 1 && cells.simplices()[trees[0]].encloses(&cells.simplices()[0]));
+    let mut left = points.len();
+    for &tree in &trees {
+        assert!(2 * cells.rows(tree).len() >= left);
+        left -= cells.rows(tree).len();
+    }
+    let mut below: Vec<usize> = cells.children(trees[0]).collect();
+    let mut common: Vec<_> = cells.simplices()[below[0]].vertices().collect();
+    while let Some(group) = below.pop() {
+        common.retain(|apex| cells.simplices()[group].vertices().any(|vertex| vertex == *apex));
+        let children = || cells.children(group).map(|child| &cells.simplices()[child]);
+        assert!(children().enumerate().all(|(at, a)| children().take(at).all(|b| !a.overlaps(b))));
+        below.extend(cells.children(group));
+    }
+    assert_eq!(common.len(), 1);
+}
+
+/// A normal and an offset.
+type Cap = ([f64; 4], f64);
+
+/// A sphere that is pressed flat along a slanted direction, and hyperplanes that cut ten points off it.
+fn lens(size: usize) -> (Vec<[f64; 4]>, Vec<Cap>) {
+    let press = |[x, y, z, w]: [f64; 4]| [x, y, z, x + y + z + 1e-6 * w];
+    let points: Vec<_> = hard_family("sphere", size, 1).unwrap().into_iter().map(press).collect();
+    let cap = |[x, y, z, w]: [f64; 4]| {
+        let normal = [x - 1e6 * w, y - 1e6 * w, z - 1e6 * w, 1e6 * w];
+        let height = |point: &[f64; 4]| (0..4).map(|i| normal[i] * point[i]).sum();
+        let mut heights: Vec<f64> = points.iter().map(height).collect();
+        (normal, *heights.select_nth_unstable_by(10, f64::total_cmp).1)
+    };
+    let caps = hard_family("sphere", 100, 9).unwrap().into_iter().map(cap).collect();
+    (points, caps)
+}
+
+/// Theorem 6.3 in four dimensions: a whole layer more, which is 64 times the leaves, and an exponent of at most 0.6.
+#[test]
+fn shallow_crossings_grow_as_the_root_where_a_k_d_tree_s_do_not() {
+    let [small, large] = [500, 32_000].map(|size| {
+        let (points, caps) = lens(size);
+        let cells = ShallowStrict::default().leaf_size(8).simplex_tree(&points).unwrap();
+        let leaves = cells.layers().pop().unwrap();
+        let crossed =
+            |cap: &Cap| cells.crossing_number(&leaves, &Hyperplane::new(cap.0, cap.1).unwrap());
+        let simplices = caps.iter().map(crossed).max().unwrap();
+        let cheap = Shallow::default().leaf_size(8).build(&points).unwrap();
+        let [strict, cheap, k_d] = [cells.into_tree(&points).unwrap(), cheap, k_d_tree(&points, 8)]
+            .map(|tree| {
+                let entered =
+                    |cap: &Cap| tree.cost(&Halfspace::new(cap.0, cap.1).unwrap()).leaves_crossed;
+                caps.iter().map(entered).max().unwrap()
+            });
+        [simplices, strict, cheap, k_d].map(|count| count as f64)
+    });
+    let keeps_the_bound = [0, 1, 2, 3].map(|at| large[at] <= 64.0_f64.powf(0.6) * small[at]);
+    assert_eq!(keeps_the_bound, [true, true, true, false], "{small:?} {large:?}");
 }

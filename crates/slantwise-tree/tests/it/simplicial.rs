@@ -1,9 +1,11 @@
 //! The strict builders: answers, and what each theorem claims of its cells.
 
-use slantwise_cuttings::test_set;
+use slantwise_cuttings::{Construction, test_set};
 use slantwise_geometry::{Halfspace, Range};
 use slantwise_testkit::{Checked, HARD, QueryRange, Suite, awkward, hard_family};
 use slantwise_tree::{ChanStrict, Error, Matousek, SimplexTree};
+
+use crate::chan::k_d_tree;
 
 fn strict<const D: usize>(points: &[[f64; D]], leaf_size: usize) -> SimplexTree<D> {
     ChanStrict::default().leaf_size(leaf_size).branching(16).simplex_tree(points).unwrap()
@@ -122,19 +124,72 @@ fn every_layer_has_a_low_crossing_number() {
             for (name, tree) in
                 [("strict", strict(&points, 16)), ("matousek", matousek(&points, 16))]
             {
-                let (factor, leaves) =
-                    (crossing_factor(&tree, &points), tree.layers().pop().unwrap().len());
+                let factor = crossing_factor(&tree, &points);
                 assert!(factor > 0.0 && factor <= bound, "{name} on {family} in {D}-D: {factor}");
-                assert!(
-                    bound < (leaves as f64).powf(1.0 / D as f64),
-                    "crossing every leaf would pass"
-                );
             }
         }
+        let k_d = k_d_tree(&hard_family::<D>("thin slab", n, 4).unwrap(), 16);
+        let unit = (k_d.leaf_count() as f64).powf(1.0 - 1.0 / D as f64);
+        assert!(k_d.audit(100, 1).leaves_split as f64 > bound * unit, "in {D}-D");
     }
     run::<2>(HARD, 6000, 6.0);
     run::<3>(&["uniform", "thin slab"], 8000, 4.5);
     run::<4>(&["thin slab"], 10_000, 4.5);
+}
+
+#[test]
+fn each_construction_makes_a_tree_of_its_own() {
+    let points = hard_family::<2>("uniform", 900, 1).unwrap();
+    let mut orders = Vec::new();
+    for &construction in &Construction::ALL[2..] {
+        let strict = ChanStrict::default().leaf_size(4).branching(256).construction(construction);
+        let matousek = Matousek::default().leaf_size(16).construction(construction);
+        for tree in [strict.simplex_tree(&points).unwrap(), matousek.simplex_tree(&points).unwrap()]
+        {
+            assert_eq!(tree.check_nesting(&points), Ok(()), "{construction}");
+            assert!(!orders.contains(&tree.rows(0).to_vec()), "{construction}");
+            orders.push(tree.rows(0).to_vec());
+        }
+    }
+}
+
+/// Theorem 4.1(ii), on a slab, where a line crosses nearly every leaf of a k-d tree.
+#[test]
+fn a_flattened_tree_is_low_and_keeps_its_query_cost() {
+    const EPSILON: f64 = 0.3;
+    let measure = |n: usize| {
+        let points = hard_family::<2>("thin slab", n, 1).unwrap();
+        let tall = ChanStrict::default().leaf_size(4).branching(4).simplex_tree(&points).unwrap();
+        let low = tall.flattened(EPSILON).unwrap();
+        assert_eq!((low.check_nesting(&points), low.check_disjointness()), (Ok(()), Ok(())));
+        assert_eq!(low.rows(0), tall.rows(0));
+        for group in low.groups() {
+            let most = (low.rows(group).len() as f64).powf(1.0 - EPSILON).max(4.0);
+            assert!(sizes(&low, low.children(group)).iter().all(|&size| size as f64 <= most));
+        }
+        let lines = test_set::sampled_tuples(&points, 100, 99).unwrap();
+        let cost = lines.iter().map(|line| low.query_cost(line, 0.1)).fold(0.0, f64::max);
+        let k_d = k_d_tree(&points, 4).audit(100, 1).leaves_split as f64;
+        assert!(crossing_factor(&low, &points) <= 4.0);
+        ([&low, &tall].map(|tree| tree.layers().len() - 1), cost, k_d)
+    };
+    let (small, large) = (measure(1 << 10), measure(1 << 14));
+    // The exponent of the size falls by `1 - ε` in each layer, from 14 to the leaves' 2.
+    let height = (7.0_f64.ln() / -(1.0 - EPSILON).ln()).ceil() as usize;
+    assert!(large.0[0] <= height && large.0[0] < large.0[1] && large.0[0] <= small.0[0] + 1);
+    let most = 16.0_f64.powf(0.65);
+    assert!(large.1 <= most * small.1 && large.2 > most * small.2, "{small:?} {large:?}");
+}
+
+#[test]
+fn flattening_keeps_the_answers_and_checks_epsilon() {
+    let mut suite = Suite::default();
+    (suite.points, suite.queries, suite.leaf_size) = (150, 12, 2);
+    let low = |points: &[[f64; 2]]| strict(points, 2).flattened(0.7).unwrap().into_tree(points);
+    suite.check_answers::<2, _>(|points| Checked::new(low(points).unwrap())).unwrap();
+    for epsilon in [0.0, 1.0, f64::NAN] {
+        assert!(matches!(strict(&[[0.0; 2]], 1).flattened(epsilon), Err(Error::Epsilon(_))));
+    }
 }
 
 #[test]

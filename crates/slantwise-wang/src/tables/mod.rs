@@ -3,9 +3,12 @@
 mod order_type;
 mod query;
 mod table;
+mod walk;
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
 
 use slantwise_cuttings::{Arrangement, Face};
 use slantwise_exact::{Dyadic, Sign};
@@ -54,10 +57,27 @@ pub enum TableError {
 /// ```
 #[derive(Clone)]
 pub struct LeafTables<'a, const D: usize> {
-    tree: &'a Tree<D>,
+    tree: Held<'a, D>,
     tables: Vec<Table>,
     /// The table of the leaf that each position is in.
     types: Vec<u32>,
+}
+
+#[derive(Clone)]
+enum Held<'a, const D: usize> {
+    Borrowed(&'a Tree<D>),
+    Shared(Arc<Tree<D>>),
+}
+
+impl<const D: usize> Deref for Held<'_, D> {
+    type Target = Tree<D>;
+
+    fn deref(&self) -> &Tree<D> {
+        match self {
+            Self::Borrowed(tree) => tree,
+            Self::Shared(tree) => tree,
+        }
+    }
 }
 
 impl<'a, const D: usize> LeafTables<'a, D> {
@@ -76,6 +96,18 @@ impl<'a, const D: usize> LeafTables<'a, D> {
     /// # Errors
     /// The dimension or the size of a leaf is over its limit.
     pub fn new(tree: &'a Tree<D>) -> Result<Self, TableError> {
+        Self::of(Held::Borrowed(tree))
+    }
+
+    /// The same as [`new`](Self::new), for tables that keep their tree alive.
+    ///
+    /// # Errors
+    /// The same.
+    pub fn shared(tree: Arc<Tree<D>>) -> Result<Self, TableError> {
+        Self::of(Held::Shared(tree))
+    }
+
+    fn of(tree: Held<'a, D>) -> Result<Self, TableError> {
         let (leaves, limit) = (tree.leaves(), Self::MAX_LEAF_SIZE);
         if limit == 0 {
             return Err(TableError::Dimension(D));
@@ -172,7 +204,7 @@ impl<const D: usize> fmt::Debug for LeafTables<'_, D> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("LeafTables")
-            .field("tree", &self.tree)
+            .field("tree", &*self.tree)
             .field("order_types", &self.order_types())
             .finish_non_exhaustive()
     }

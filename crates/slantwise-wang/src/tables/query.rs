@@ -21,7 +21,7 @@ pub(super) struct Facet<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Facet<'a, D> {
-    fn new(halfspace: &'a Halfspace<D>) -> Self {
+    pub(super) fn new(halfspace: &'a Halfspace<D>) -> Self {
         let (normal, _) = halfspace.hyperplane().exact();
         let top = normal.iter().filter_map(Dyadic::exponent).max().unwrap_or(0);
         Self {

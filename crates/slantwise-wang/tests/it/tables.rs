@@ -1,9 +1,10 @@
 //! The leaf tables of section 4.1.
 
+use slantwise_geometry::probe::bits;
 use slantwise_geometry::{Halfspace, Polytope, Range, Simplex};
 use slantwise_testkit::oracle::Oracle;
 use slantwise_testkit::{Query, awkward, hard_family, queries};
-use slantwise_tree::{Hierarchy, Tree};
+use slantwise_tree::{Hierarchy, Subset, Tree};
 use slantwise_wang::{LeafTables, TableError, Wang};
 
 /// Leaves of consecutive rows. They overlap, so most queries cross most of them.
@@ -31,6 +32,15 @@ fn agree_with_the_oracle<const D: usize>(count: usize, size: usize) {
                 Query::Simplex(corners) => Simplex::new(corners).unwrap().into(),
                 _ => continue,
             };
+            let mut rows = Vec::new();
+            tables.canonical_subsets(range.halfspaces(), &mut |subset| match subset {
+                Subset::Cell(cell) => rows.extend(cell.rows().iter().map(|&row| row as usize)),
+                Subset::Points { start, mask } => {
+                    rows.extend(bits(mask).map(|bit| tree.rows()[start + bit] as usize))
+                }
+            });
+            rows.sort_unstable();
+            assert_eq!(rows, oracle.matches(&query), "{name}: {query:?}");
             let range = tables.polytope(&range);
             assert_eq!(sorted(&tree, &range), oracle.matches(&query), "{name}: {query:?}");
             crossed += tree.cost(&range).leaves_crossed;

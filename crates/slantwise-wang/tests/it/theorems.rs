@@ -1,6 +1,6 @@
 //! What Lemma 2, Lemma 4 and Theorem 1 promise, checked on the exact simplices.
 
-use slantwise_cuttings::{Piece, Scene, check, test_set};
+use slantwise_cuttings::{Construction, Piece, Scene, check, test_set};
 use slantwise_testkit::{awkward, hard, hard_family};
 use slantwise_tree::{Error, SimplexTree};
 use slantwise_wang::{Criterion, Refinement, Wang};
@@ -151,6 +151,26 @@ fn the_complete_test_set_gives_theorem_1_as_written() {
     let leaves = tree.layers().pop().unwrap();
     let crossed = lines.iter().map(|line| tree.crossing_number(&leaves, line)).max().unwrap();
     assert!(crossed <= 4 * leaves.len().isqrt(), "{crossed} of {}", leaves.len());
+}
+
+#[test]
+fn the_tree_can_rest_on_chazelle_s_cutting() {
+    let points = hard_family::<2>("thin slab", 2000, 3).unwrap();
+    let wang = Wang::default().leaf_size(8).construction(Construction::Chazelle);
+    check_crossings("Chazelle", &wang, &points, 4.0);
+
+    // With room for all the points in one subcell, the subcells are the cutting itself.
+    let lines = test_set::sampled_tuples(&points, 100, 1).unwrap();
+    let scene = Scene::new(&lines, &points).unwrap();
+    let lists = |construction| -> Vec<usize> {
+        let refinement =
+            Refinement::with_construction(&scene, &[scene.root()], 256, 2000, construction);
+        refinement.unwrap().subcells[0].iter().map(|cell| cell.conflict_list().len()).collect()
+    };
+    assert!(lists(Construction::Chazelle).iter().all(|&length| length <= 50));
+    assert_ne!(lists(Construction::Chazelle), lists(Construction::Deterministic));
+    let usual = Wang::default().leaf_size(8).simplex_tree(&points[..300]).unwrap();
+    assert_ne!(wang.simplex_tree(&points[..300]).unwrap().rows(0), usual.rows(0));
 }
 
 #[test]

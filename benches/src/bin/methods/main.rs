@@ -1,8 +1,10 @@
 //! The papers' constructions as written: what they cost, and the crossing numbers that they reach.
 
+mod constructions;
+
 use std::process::ExitCode;
 
-use slantwise::{Halfspace, Method, PointIndex, Simplex};
+use slantwise::{Halfspace, LeafTables, Method, PointIndex, Simplex};
 use slantwise_benches::Quantity::{Of, Seconds};
 use slantwise_benches::data::{self, Source};
 use slantwise_benches::rivals::Plane;
@@ -10,18 +12,19 @@ use slantwise_benches::rivals::rtree::PointTree;
 use slantwise_benches::{
     Bench, Result, Table, Target, grouped, medians, memory, queries, rounded, timed,
 };
-use slantwise_cuttings::{Cell, Construction, Cutting, test_set};
-use slantwise_wang::{LeafTables, Wang};
+use slantwise_wang::Wang;
 
 const POINTS: usize = 100_000;
 
-const METHODS: [Method; 3] = [Method::Matousek, Method::ChanStrict, Method::Wang];
+const METHODS: [Method; 4] =
+    [Method::Matousek, Method::ChanStrict, Method::ChanLogLog, Method::Wang];
 
 const NOTE: &str = "\
 Rows use 100,000 points in the plane; `growth` builds ten times as many. `split` is the most leaves, of L, that \
 had points strictly on both sides of one of 1,000 lines that the builder has not seen, and its target is 6 √L. \
 `tables` rows count with Wang's leaf tables, against the vector scan of the same leaves and of leaves of the \
-default size; the scan is the default.";
+default size; the scan is the default. `wang/cutting` rows use 20,000 points, and `shallow-strict` rows a sphere in four \
+dimensions, with halfspaces that hold few points or none.";
 
 fn main() -> ExitCode {
     slantwise_benches::run("methods", "The papers' constructions", |bench| {
@@ -46,7 +49,7 @@ fn main() -> ExitCode {
         }
         bench.table("The most enclosures that a line crossed:", &layers);
         bench.table("Wang's leaf tables:", &types);
-        cuttings(bench)
+        constructions::rows(bench)
     })
 }
 
@@ -165,34 +168,5 @@ fn tables(
         ]
         .map(grouped),
     );
-    Ok(())
-}
-
-fn cuttings(bench: &mut Bench) -> Result<()> {
-    if bench.wants("cutting-size") {
-        let mut table =
-            Table::new(["d", "r", "randomised (matousek, chan-strict)", "deterministic (wang)"]);
-        cutting_sizes::<2>(&mut table, &[4, 8, 16, 32])?;
-        cutting_sizes::<3>(&mut table, &[2, 4, 8])?;
-        cutting_sizes::<4>(&mut table, &[2, 3])?;
-        bench.table("Cells over r^d, in a (1/r)-cutting of a simplex for 1,000 hyperplanes through uniform points in it:", &table);
-    }
-    Ok(())
-}
-
-fn cutting_sizes<const D: usize>(table: &mut Table, values: &[u32]) -> Result<()> {
-    let points = data::family::<D>("uniform", 10_000);
-    let hyperplanes = test_set::sampled_tuples(&points, 1_000, data::SEED)?;
-    for &r in values {
-        let mut row = vec![D.to_string(), r.to_string()];
-        for construction in
-            [Construction::Randomised { seed: data::SEED }, Construction::Deterministic]
-        {
-            let request = Cutting::builder(&hyperplanes).inside(Cell::enclosing(&points)?);
-            let cells = request.construction(construction).build(r.into())?.pieces().len();
-            row.push(rounded(cells as f64 / f64::from(r.pow(D as u32))));
-        }
-        table.row(row);
-    }
     Ok(())
 }
