@@ -33,6 +33,12 @@ pub enum Error {
         /// The lowest row that does not hold the origin.
         row: usize,
     },
+    /// The facets of a convex hull do not fit in the memory that is allowed for them.
+    #[error("the hull has too many facets: finding them passes the limit of {simplices} simplices")]
+    HullTooLarge {
+        /// The limit in this dimension.
+        simplices: usize,
+    },
 }
 
 #[inline]

@@ -114,7 +114,7 @@ impl<'a> Frame<'a> {
 }
 
 /// Axes on which the edges of an affine basis are independent.
-fn independent_axes(basis: &[Vec<Dyadic>]) -> Vec<usize> {
+pub(super) fn independent_axes(basis: &[Vec<Dyadic>]) -> Vec<usize> {
     let (origin, dimension) = (&basis[0], basis[0].len());
     let sets = (0u32..1 << dimension).filter(|set| set.count_ones() as usize + 1 == basis.len());
     let mut choices = sets.map(|set| (0..dimension).filter(|i| set >> i & 1 != 0).collect());

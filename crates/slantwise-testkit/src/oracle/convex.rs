@@ -1,9 +1,12 @@
 //! Nearest neighbours, hull vertices and linear programs, by textbook methods on integers.
 
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
+
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
-use super::forms::{Vector, homogeneous};
+use super::forms::{Vector, homogeneous, rank, sign_at, through};
 use super::{BigRational, rational};
 
 /// The exact inner product.
@@ -33,6 +36,37 @@ pub fn hull_vertices<const D: usize>(points: &[[f64; D]]) -> Vec<usize> {
         .filter(|&row| !points[..row].contains(&points[row]))
         .filter(is_vertex)
         .collect()
+}
+
+/// The dimension of the convex hull, and the [`hull_vertices`] of each of its facets, in rising
+/// order. It tries every hyperplane through vertices, within the flat that they span.
+pub fn hull_facets<const D: usize>(points: &[[f64; D]]) -> (usize, BTreeSet<Vec<usize>>) {
+    let rows = hull_vertices(points);
+    let vertices: Vec<Vector> = rows.iter().map(|&row| homogeneous(&points[row])).collect();
+    let dimension = rank(&vertices).saturating_sub(1);
+    // Directions that complete the flat to all of space.
+    let mut across = Vec::new();
+    for axis in 0..D {
+        across.push((0..=D).map(|i| BigInt::from(u8::from(i == axis))).collect());
+        if rank(&[&vertices[..], &across].concat()) <= dimension + across.len() {
+            across.pop();
+        }
+    }
+    let (mut facets, mut choices) = (BTreeSet::new(), vec![(0, across)]);
+    while let Some((next, chosen)) = choices.pop().filter(|_| dimension > 0) {
+        if chosen.len() < D {
+            let with = |at: usize| (at + 1, [&chosen[..], &vertices[at..=at]].concat());
+            choices.extend((next..vertices.len()).map(with));
+            continue;
+        }
+        let form = through(&chosen);
+        let sides: Vec<_> = vertices.iter().map(|vertex| sign_at(&form, vertex)).collect();
+        if sides.contains(&Ordering::Less) != sides.contains(&Ordering::Greater) {
+            let on = rows.iter().zip(sides).filter(|(_, side)| side.is_eq());
+            facets.insert(on.map(|(&row, _)| row).collect());
+        }
+    }
+    (dimension, facets)
 }
 
 /// What a linear program comes to.

@@ -1,4 +1,5 @@
 mod extremes;
+mod hull;
 mod nearest;
 mod polytope;
 
