@@ -7,6 +7,7 @@ mod dual;
 mod error;
 mod options;
 mod plane;
+mod random;
 mod segments;
 mod shooting;
 mod signed;

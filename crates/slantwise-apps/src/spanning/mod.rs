@@ -4,6 +4,7 @@
 mod planar;
 mod sample;
 mod spatial;
+mod test_set;
 mod triangulation;
 
 pub use sample::Sample;
@@ -15,8 +16,12 @@ pub use triangulation::Triangulation;
 
 use crate::Error;
 use crate::plane::lexicographic;
+use test_set::{Test, build_checked};
 
 const LEAF_SIZE: usize = 64;
+
+/// Trees of ordinary points are crossed in fewer than this many times `n^(1-1/D)` edges.
+const USUAL: f64 = 1.1;
 
 /// A partition tree over one of each set of equal points.
 struct Distinct<const D: usize> {
@@ -73,8 +78,12 @@ impl SpanningTree {
         partitioner: &Partitioner<'_, D>,
     ) -> Result<Self, Error> {
         let Distinct { tree, rows, repeats: mut edges } = Distinct::new(points, partitioner)?;
-        let links =
-            if D == 2 { planar::Guide::of(&tree).connect() } else { spatial::connect(&tree) };
+        let links = if D == 2 {
+            let points = tree.points().as_flattened().as_chunks().0;
+            checked_links(points, |tests| planar::Guide::of(&tree).connect(tests))
+        } else {
+            checked_links(tree.points(), |tests| spatial::connect(&tree, tests))
+        };
         edges.extend(links.into_iter().map(|link| link.map(|at| rows[at as usize])));
         edges.iter_mut().for_each(|edge| edge.sort_unstable());
         edges.sort_unstable();
@@ -125,4 +134,12 @@ impl SpanningTree {
         let sides: Vec<_> = points.iter().map(|point| hyperplane.side(point)).collect();
         Ok(self.edges.iter().filter(|&&[a, b]| sides[a] * sides[b] == Sign::Negative).count())
     }
+}
+
+/// The edges, by position, that `connect` gives without a test set or with one.
+fn checked_links<const D: usize>(
+    points: &[[f64; D]],
+    connect: impl Fn(&[Test<D>]) -> Vec<[u32; 2]>,
+) -> Vec<[u32; 2]> {
+    build_checked(points, USUAL, connect, |links, test| test.crossings(points, links))
 }

@@ -8,6 +8,7 @@ use slantwise_tree::{Tree, check_points};
 
 use super::{LEAF_SIZE, SpanningTree};
 use crate::Error;
+use crate::random::SplitMix64;
 
 /// The halfspaces that an error is measured on.
 const TRIALS: usize = 2048;
@@ -29,18 +30,6 @@ pub struct Sample {
     pub random_error: f64,
 }
 
-/// The SplitMix64 sequence, so that a seed means the same in every release.
-struct Coins(u64);
-
-impl Coins {
-    fn below(&mut self, end: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((u128::from(mixed ^ mixed >> 31) * end as u128) >> 64) as usize
-    }
-}
-
 impl Sample {
     /// Picks exactly `size` rows, in about twice the time of a spanning tree. The seed decides which
     /// point of each pair is kept.
@@ -58,19 +47,20 @@ impl Sample {
             return Err(Error::SampleSize { size, points: points.len() });
         }
         let pick = |rows: &[usize]| rows.iter().map(|&row| points[row]).collect::<Vec<_>>();
-        let (mut rows, mut coins) = (Vec::from_iter(0..points.len()), Coins(seed));
+        let (mut rows, mut generator) = (Vec::from_iter(0..points.len()), SplitMix64(seed));
         while rows.len() > size {
             // The first round leaves the size times a power of two, so its runs are of one or two.
             let kept = size << ((rows.len() - 1) / size).ilog2();
             let path = SpanningTree::build(&pick(&rows), partitioner)?.path();
             let start = |run: usize| (run as u64 * path.len() as u64 / kept as u64) as usize;
-            let one_of = |run| rows[path[start(run) + coins.below(start(run + 1) - start(run))]];
+            let one_of =
+                |run| rows[path[start(run) + generator.below(start(run + 1) - start(run))]];
             rows = (0..kept).map(one_of).collect();
         }
         rows.sort_unstable();
 
         let mut random = Vec::from_iter(0..points.len());
-        (0..size).for_each(|at| random.swap(at, at + coins.below(points.len() - at)));
+        (0..size).for_each(|at| random.swap(at, at + generator.below(points.len() - at)));
         let all = partitioner(points, LEAF_SIZE)?;
         let samples = [
             partitioner(&pick(&rows), LEAF_SIZE)?,
@@ -78,7 +68,7 @@ impl Sample {
         ];
         let mut errors = [0.0; 2];
         for _ in 0..TRIALS {
-            let Some(halfspace) = random_halfspace(points, &mut coins) else { continue };
+            let Some(halfspace) = random_halfspace(points, &mut generator) else { continue };
             let share = |tree: &Tree<D>| tree.count(&halfspace) as f64 / tree.len() as f64;
             let truth = share(&all);
             errors = from_fn(|i| (share(&samples[i]) - truth).abs().max(errors[i]));
@@ -90,10 +80,10 @@ impl Sample {
 /// Through `D` of the points, or through one if those lie in a smaller flat.
 fn random_halfspace<const D: usize>(
     points: &[[f64; D]],
-    coins: &mut Coins,
+    generator: &mut SplitMix64,
 ) -> Option<Halfspace<D>> {
-    let through: [[f64; D]; D] = from_fn(|_| points[coins.below(points.len())]);
-    let normal: [f64; D] = from_fn(|_| (coins.below(2001) as f64 - 1000.0) / 16384.0);
+    let through: [[f64; D]; D] = from_fn(|_| points[generator.below(points.len())]);
+    let normal: [f64; D] = from_fn(|_| (generator.below(2001) as f64 - 1000.0) / 16384.0);
     let offset = (0..D).map(|i| normal[i] * through[0][i]).sum();
     Halfspace::through(&through).or_else(|_| Halfspace::new(normal, offset)).ok()
 }

@@ -4,7 +4,11 @@ use slantwise_multilevel::Partitioner;
 
 use super::Distinct;
 use super::planar::Guide;
+use super::test_set::build_checked;
 use crate::Error;
+
+/// Lines cross fewer than this many times `√n` triangles of ordinary points.
+const USUAL: f64 = 7.0;
 
 /// A triangulation of a convex polygon that has every given point as a vertex, and `O(n)` added
 /// ones. For points in general position a line crosses `O(√n)` of its edges, if it crosses the
@@ -25,7 +29,12 @@ impl Triangulation {
     /// A coordinate is not finite, or the builder fails or gives no cells.
     pub fn build(points: &[[f64; 2]], partitioner: &Partitioner<'_, 2>) -> Result<Self, Error> {
         let Distinct { tree, mut rows, .. } = Distinct::new(points, partitioner)?;
-        let (added, triangles) = Guide::of(&tree).triangulate();
+        let (added, triangles) = build_checked(
+            tree.points(),
+            USUAL,
+            |tests| Guide::of(&tree).triangulate(tests),
+            |(added, triangles), test| test.crossings(tree.points().iter().chain(added), triangles),
+        );
         rows.extend(points.len()..points.len() + added.len());
         let triangles =
             triangles.iter().map(|corners| corners.map(|at| rows[at as usize])).collect();

@@ -3,6 +3,8 @@
 //! The cells are parted by walls, exact lines that follow the builder's cuts, down to single
 //! points. On the way back the convex polygons on the two sides of each wall are joined by
 //! triangulating the gap between them. A spanning tree keeps one edge of each gap.
+//!
+//! With a test set, cells that no line parts are no guide, and their points are cut along its lines.
 
 mod patch;
 mod wall;
@@ -12,6 +14,7 @@ use std::ops;
 use slantwise_tree::{Cell, Tree};
 use smallvec::smallvec;
 
+use super::test_set::{Test, parting};
 use crate::plane::{Point, convex_hull};
 use patch::{Mesh, Patch};
 use wall::{Wall, flat_frame};
@@ -80,25 +83,26 @@ impl Guide {
     }
 
     /// The edges of a planar spanning tree, by position.
-    pub(super) fn connect(mut self) -> Vec<[u32; 2]> {
-        self.run();
+    pub(super) fn connect(mut self, tests: &[Test<2>]) -> Vec<[u32; 2]> {
+        self.run(tests);
         self.mesh.bridges
     }
 
     /// The Steiner points, which are numbered after the positions, and the triangles.
-    pub(super) fn triangulate(mut self) -> (Vec<Point>, Vec<[u32; 3]>) {
+    pub(super) fn triangulate(mut self, tests: &[Test<2>]) -> (Vec<Point>, Vec<[u32; 3]>) {
         let given = self.mesh.points.len();
         self.mesh.keeps_triangles = true;
-        if let Some(patch) = self.run() {
+        if let Some(patch) = self.run(tests) {
             self.mesh.give_area(patch);
         }
         (self.mesh.points.split_off(given), self.mesh.triangles)
     }
 
-    fn run(&mut self) -> Option<Patch> {
+    fn run(&mut self, tests: &[Test<2>]) -> Option<Patch> {
         let positions = Vec::from_iter(0..self.mesh.points.len() as u32);
-        (!positions.is_empty())
-            .then(|| self.divide(vec![Piece { cell: 0, positions, hull: Vec::new() }], UPRIGHT))
+        (!positions.is_empty()).then(|| {
+            self.divide(vec![Piece { cell: 0, positions, hull: Vec::new() }], UPRIGHT, tests)
+        })
     }
 
     fn piece(&mut self, cell: usize, positions: Vec<u32>) -> Option<Piece> {
@@ -111,12 +115,12 @@ impl Guide {
     }
 
     /// Joins pieces of sibling cells, whose parent has these axes.
-    fn divide(&mut self, mut pieces: Vec<Piece>, axes: Axes) -> Patch {
+    fn divide(&mut self, mut pieces: Vec<Piece>, axes: Axes, tests: &[Test<2>]) -> Patch {
         if let [Piece { cell, positions, .. }] = &mut pieces[..] {
             let GuideCell { children, axes, .. } = &self.cells[*cell];
             let (children, axes, mut rest) = (children.clone(), *axes, &positions[..]);
             if children.is_empty() {
-                return self.halve(positions, axes);
+                return self.halve(positions, axes, tests);
             }
             let mut parts = Vec::new();
             for child in children {
@@ -125,8 +129,11 @@ impl Guide {
                 parts.extend(self.piece(child, own.to_vec()));
                 rest = later;
             }
-            return self.divide(parts, axes);
+            return self.divide(parts, axes, tests);
         }
+        let all =
+            |pieces: &[Piece]| Vec::from_iter(pieces.iter().flat_map(|p| &p.positions).copied());
+        let tests = &if tests.is_empty() { Vec::new() } else { self.parting(tests, &all(&pieces)) };
         let (wall, first, second) = if let Some((wall, at)) = Wall::between(&pieces) {
             let second = pieces.split_off(at);
             if wall.has_first(&second[0].hull[0]) {
@@ -134,7 +141,9 @@ impl Guide {
             } else {
                 (wall, pieces, second)
             }
-        } else if let Some(wall) = Wall::through(&pieces, &self.mesh.points) {
+        } else if tests.is_empty()
+            && let Some(wall) = Wall::through(&pieces, &self.mesh.points)
+        {
             let (mut first, mut second) = (Vec::new(), Vec::new());
             for Piece { cell, positions, .. } in pieces {
                 let is_first = |at: &u32| wall.has_first(&self.mesh.points[*at as usize]);
@@ -144,26 +153,30 @@ impl Guide {
             }
             (wall, first, second)
         } else {
-            let mut positions: Vec<_> =
-                pieces.into_iter().flat_map(|piece| piece.positions).collect();
-            return self.halve(&mut positions, axes);
+            return self.halve(&mut all(&pieces), axes, tests);
         };
-        let first = self.within(wall, true, |guide| guide.divide(first, axes));
-        let second = self.within(wall, false, |guide| guide.divide(second, axes));
-        self.mesh.join(&first, &second, &wall, &axes, &self.walls)
+        let first = self.within(wall, true, |guide| guide.divide(first, axes, tests));
+        let second = self.within(wall, false, |guide| guide.divide(second, axes, tests));
+        self.mesh.join(&first, &second, &wall, (&axes, tests), &self.walls)
     }
 
     /// Joins points that the builder did not part, by cuts of its own.
-    fn halve(&mut self, positions: &mut [u32], axes: Axes) -> Patch {
+    fn halve(&mut self, positions: &mut [u32], axes: Axes, tests: &[Test<2>]) -> Patch {
         if let [only] = *positions {
             return smallvec![only];
         }
         let axes = flat_frame(positions, &self.mesh.points, &axes).unwrap_or(axes);
-        let (wall, rank) = Wall::dividing(positions, &self.mesh.points, &axes);
+        let tests = &self.parting(tests, positions);
+        let by_box = Wall::dividing(positions, &self.mesh.points, &axes);
+        let (wall, rank) = by_box.0.bettered(positions, &self.mesh.points, tests).unwrap_or(by_box);
         let (first, second) = positions.split_at_mut(rank);
-        let first = self.within(wall, true, |guide| guide.halve(first, axes));
-        let second = self.within(wall, false, |guide| guide.halve(second, axes));
-        self.mesh.join(&first, &second, &wall, &axes, &self.walls)
+        let first = self.within(wall, true, |guide| guide.halve(first, axes, tests));
+        let second = self.within(wall, false, |guide| guide.halve(second, axes, tests));
+        self.mesh.join(&first, &second, &wall, (&axes, tests), &self.walls)
+    }
+
+    fn parting(&self, tests: &[Test<2>], positions: &[u32]) -> Vec<Test<2>> {
+        parting(tests, positions, |&at| self.mesh.points[at as usize])
     }
 
     fn within(

@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::Axes;
 use super::wall::{Wall, span};
 use crate::plane::{Point, rough_cross, turn};
+use crate::spanning::test_set::{Test, sides};
 
 /// The boundary of a triangulated convex polygon, counterclockwise, with every vertex on it. That
 /// of collinear points runs there and back.
@@ -54,7 +55,7 @@ impl Mesh {
         first: &[u32],
         second: &[u32],
         wall: &Wall,
-        axes: &Axes,
+        (axes, tests): (&Axes, &[Test<2>]),
         outer: &[(Wall, bool)],
     ) -> Patch {
         let point = |at: u32| &self.points[at as usize];
@@ -71,8 +72,9 @@ impl Mesh {
             }
         } else {
             let length = |[a, b]: [u32; 2]| {
-                let [x, y] = span(axes, &self.points[a as usize], &self.points[b as usize]);
-                x.abs().max(y.abs()) + 0.4 * x.abs().min(y.abs())
+                let [a, b] = [a, b].map(|at| &self.points[at as usize]);
+                let ([x, y], parting) = (span(axes, a, b), sides(tests, a) ^ sides(tests, b));
+                (parting.count_ones(), x.abs().max(y.abs()) + 0.4 * x.abs().min(y.abs()))
             };
             let measured = self.rungs.iter().map(|&rung| (length(rung), rung));
             let shortest = measured.reduce(|best, next| if next.0 < best.0 { next } else { best });

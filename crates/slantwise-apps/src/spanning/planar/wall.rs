@@ -7,6 +7,7 @@ use slantwise_exact::Sign;
 use super::{Axes, Piece};
 use crate::options::spread;
 use crate::plane::{Point, Segment, convex_hull, cross, lexicographic, rough_cross};
+use crate::spanning::test_set::{Test, sides};
 
 /// A direction orders all points from its left to its right, and lexicographically where they tie.
 /// The first side of a wall is the points up to its pivot. Both sides are convex.
@@ -131,6 +132,56 @@ impl Wall {
             let side = axes[usize::from(high[0] - low[0] > high[1] - low[1])];
             ([[0.0; 2], side], positions.len() / 2)
         });
+        Self::at_rank(direction, rank, positions, points)
+    }
+
+    /// Moves the points before a wall along one of the tests, if that is a better one than this, and
+    /// says how many they are. A part of `s` points that `c` tests cross will have about `c √s`
+    /// crossings in the end, so the sum of that over both parts is the price.
+    pub(super) fn bettered(
+        &self,
+        positions: &mut [u32],
+        points: &[Point],
+        tests: &[Test<2>],
+    ) -> Option<(Self, usize)> {
+        tests.first()?;
+        let sample = spread(positions, 64).map(|&at| &points[at as usize]);
+        let sample: Vec<_> = sample.map(|point| (point, sides(tests, point))).collect();
+        let price = |is_first: &dyn Fn(&Point, u128) -> bool| {
+            // For each part: its size, the tests that a point is above, and those that one is not.
+            let mut parts = [(0, 0, 0); 2];
+            for &(point, sides) in &sample {
+                let (size, above, below) = &mut parts[usize::from(is_first(point, sides))];
+                (*size, *above, *below) = (*size + 1, *above | sides, *below | !sides);
+            }
+            let is_even = parts.iter().all(|part| 3 * part.0 + 1 >= sample.len().max(2));
+            let own = |(size, above, below): (usize, u128, u128)| {
+                f64::from((above & below).count_ones()) * (size as f64).sqrt()
+            };
+            if is_even { own(parts[0]) + own(parts[1]) } else { f64::INFINITY }
+        };
+        let prices = (0..tests.len().min(128)).map(|bit| price(&|_, sides| sides >> bit & 1 != 0));
+        let (least, test) = prices.zip(tests).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (least < price(&|point, _| self.has_first(point))).then(|| {
+            let is_left = |&&at: &&u32| test.is_above(&points[at as usize]);
+            let (rank, margin) =
+                (positions.iter().filter(is_left).count(), positions.len().div_ceil(8));
+            Self::at_rank(
+                test.through,
+                rank.clamp(margin, positions.len() - margin),
+                positions,
+                points,
+            )
+        })
+    }
+
+    /// Moves the `rank` leftmost points, as seen along a direction, to the front.
+    fn at_rank(
+        direction: Segment,
+        rank: usize,
+        positions: &mut [u32],
+        points: &[Point],
+    ) -> (Self, usize) {
         let by_side =
             |a: &u32, b: &u32| order(&direction, &points[*a as usize], &points[*b as usize]);
         let (_, &mut last, _) = positions.select_nth_unstable_by(rank - 1, by_side);
