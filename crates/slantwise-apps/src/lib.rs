@@ -2,12 +2,14 @@
 #![forbid(unsafe_code)]
 
 mod bounding;
+mod classes;
 pub mod convex;
 mod dual;
 mod error;
 mod options;
 mod plane;
 mod random;
+mod reporting;
 mod segments;
 mod shooting;
 mod signed;
@@ -17,6 +19,7 @@ mod triangles;
 
 pub use error::Error;
 pub use options::{Layout, Options};
+pub use reporting::ReportingIndex;
 pub use segments::{Hit, Ray, SegmentIndex, SegmentQuery};
 pub use simplices::{InclusionIndex, StabbingIndex};
 pub use slantwise_multilevel::{Cost, Partitioner, chan};

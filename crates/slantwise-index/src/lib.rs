@@ -19,14 +19,14 @@ pub use error::Error;
 pub use index::{PointIndex, PointIndexBuilder};
 pub use method::Method;
 pub use slantwise_apps::convex::{
-    Build as BuildTree, Error as ConvexError, Exit, Neighbour, PolytopeIndex, Solution,
+    Build as BuildTree, ConvexHull, Error as ConvexError, Exit, Neighbour, PolytopeIndex, Solution,
     extreme_points as extreme_points_with,
 };
 pub use slantwise_apps::tradeoff::{Purpose, TradeOffIndex};
 pub use slantwise_apps::{
     Error as ApplicationError, Hit, InclusionIndex, Layout, Options as ApplicationOptions, Ray,
-    Sample, SegmentIndex, SegmentQuery, SpanningTree, StabbingIndex, TriangleHit, TriangleIndex,
-    Triangulation,
+    ReportingIndex, Sample, SegmentIndex, SegmentQuery, SpanningTree, StabbingIndex, TriangleHit,
+    TriangleIndex, Triangulation,
 };
 pub use slantwise_cuttings::{Construction, Error as CuttingError};
 pub use slantwise_disk::{

@@ -89,6 +89,18 @@ impl<const D: usize> Tree<D> {
         self.answer_batch(ranges, &together, &|range| self.count(range))
     }
 
+    /// Sends all the ranges down the tree together, on this thread. One that cannot go with the
+    /// others gets no count.
+    ///
+    /// For Slantwise's own crates: it is outside the compatibility promise.
+    #[doc(hidden)]
+    pub fn count_together(&self, ranges: &dyn Ranges<D>) -> Vec<Option<usize>> {
+        if self.nodes.is_empty() || self.hulls.len() > 0 {
+            return vec![None; ranges.count()];
+        }
+        batch::search(&self.view(), self.instructions, ranges, None)
+    }
+
     /// [`any`](Self::any) for each range, in parallel.
     pub fn any_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Vec<bool> {
         parallel::map_slice(ranges, |range| self.any(range))

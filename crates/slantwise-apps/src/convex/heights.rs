@@ -58,11 +58,11 @@ pub(super) enum Goal {
 #[derive(Clone, Copy)]
 pub(super) struct Ascent<'a> {
     /// Missing components are zero.
-    direction: &'a [f64],
-    floor: f64,
-    goal: Goal,
+    pub(super) direction: &'a [f64],
+    pub(super) floor: f64,
+    pub(super) goal: Goal,
     /// The position of a point that does not count.
-    skip: Option<usize>,
+    pub(super) skip: Option<usize>,
 }
 
 impl<'a> Ascent<'a> {
@@ -80,7 +80,7 @@ impl<'a> Ascent<'a> {
 pub(super) struct Hit {
     pub(super) position: usize,
     pub(super) least: f64,
-    most: f64,
+    pub(super) most: f64,
 }
 
 pub(super) fn best(hits: &[Hit]) -> Option<Hit> {

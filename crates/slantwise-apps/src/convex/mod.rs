@@ -5,6 +5,7 @@
 
 mod centre;
 mod descent;
+mod envelope;
 mod error;
 mod extremes;
 mod frame;
@@ -17,6 +18,7 @@ mod program;
 mod sieve;
 mod system;
 
+pub(crate) use envelope::NearPoints;
 pub use error::Error;
 pub use extremes::extreme_points;
 pub use heights::extreme_point;

@@ -19,8 +19,10 @@ impl<const D: usize> TradeOffIndex<D> {
         let sides = [hyperplane.clone(), hyperplane.clone().reversed()];
         let range = Polytope::new(sides.map(Halfspace::below));
         let mut found = match self.locate(hyperplane) {
-            Some((Contents { tree: Some(tree), rows, .. }, _)) if rows.len() == tree.len() => {
-                tree.report(&range).into_iter().map(|own| rows[own] as usize).collect()
+            Some((Contents { conflicts: Some(index), rows, .. }, _))
+                if rows.len() == index.len() =>
+            {
+                index.plain.report(&range).into_iter().map(|own| rows[own] as usize).collect()
             }
             _ => self.plain.report(&range),
         };

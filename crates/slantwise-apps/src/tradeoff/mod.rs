@@ -1,28 +1,37 @@
-//! Trading memory for time in halfspace queries (Chan, *Optimal Partition Trees*, Corollaries 7.7
-//! to 7.10), and the offline problem of listing incidences.
+//! Trading memory for time (Chan, *Optimal Partition Trees*, Corollaries 7.7 to 7.10), and the offline
+//! problem of listing incidences.
 //!
-//! A query hyperplane is a point of the dual space, which is cut hierarchically. Within one cell,
-//! most points lie on the same side of every hyperplane and are counted in advance. The others, the
-//! cell's conflict list, get a small tree.
+//! Corollary 7.7 has two ways to make an index out of smaller ones, which nest here in any order.
+//!
+//! - (i) A partial partition tree keeps an index for each *class* of points.
+//! - (ii) A query hyperplane is a point of the dual space, which is cut hierarchically. Within one
+//!   cell, most points lie on the same side of every hyperplane and are counted in advance. The
+//!   others, the cell's *conflict list*, get an index.
 
 mod atlas;
+mod batch;
+mod build;
+mod counts;
 mod incidences;
 mod plan;
+mod sectors;
 
 use std::fmt;
 
 pub use incidences::incidences;
 use slantwise_geometry::{Halfspace, Hyperplane};
-use slantwise_tree::{Cost, Tree, parallel};
+use slantwise_tree::{Cost, Tree};
 
-use crate::convex::Build;
+use crate::classes::Classes;
+use crate::convex::{self, Build, NearPoints, Neighbour};
 use atlas::Atlas;
+use sectors::Sectors;
 
 /// The queries that a [`TradeOffIndex`] spends its memory on. It answers the others too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Purpose {
-    /// Counts, and with them emptiness (Corollary 7.7).
+    /// Counts in halfspaces, and with them emptiness (Corollary 7.7(ii)).
     #[default]
     Counting,
     /// Emptiness alone (Corollary 7.9). Only cells with shallow hyperplanes are refined, so the
@@ -30,9 +39,20 @@ pub enum Purpose {
     Emptiness,
     /// Counts, and the points on a hyperplane. It takes four more bytes for each copy of a point.
     Incidences,
+    /// Counts in simplices and in halfspaces: a cutting for each class of a partial tree.
+    Simplices,
+    /// Counts in halfspaces by the one round of Corollary 7.8 that fits below 2^32 points: a cutting,
+    /// a partial tree for each conflict list, and a cutting for each class. Each cutting loses a
+    /// constant factor, so it is slower than [`Counting`](Self::Counting).
+    Bootstrapped,
+    /// Up to ten nearest neighbours of queries within the points' bounding box (Corollary 7.10).
+    Neighbours,
+    /// Counts in halfspaces, by a tree for each sector of directions. No bound is proven, but where
+    /// the points spread evenly it is the fastest. A sector that gains nothing keeps no tree.
+    Directions,
 }
 
-/// An index for halfspaces that is as large as a budget allows.
+/// An index that is as large as a budget allows, for one [`Purpose`].
 ///
 /// With `m` times the memory of a plain tree, a count crosses about `m^(1/D)` times fewer leaves, up
 /// to a constant that grows quickly with `D`. That saves time only if it outweighs the cache misses
@@ -54,25 +74,36 @@ pub enum Purpose {
 #[derive(Clone)]
 pub struct TradeOffIndex<const D: usize> {
     plain: Tree<D>,
-    atlas: Atlas<D>,
-    /// By the atlas's cell.
-    cells: Vec<Option<Box<Contents<D>>>>,
+    extra: Extra<D>,
+}
+
+/// What the memory beyond the plain tree's is spent on.
+#[derive(Clone)]
+enum Extra<const D: usize> {
+    Nothing,
+    /// The contents go by the atlas's cell.
+    Cutting(Atlas<D>, Vec<Option<Box<Contents<D>>>>),
+    /// The top of the plain tree, and an index for each class.
+    Partition(Classes<D>, Vec<TradeOffIndex<D>>),
+    Neighbours(NearPoints<D>),
+    Sectors(Sectors<D>),
 }
 
 /// What is known about all the hyperplanes in one dual cell.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Contents<const D: usize> {
     /// How many points are strictly on the negative side of all, and on the positive side.
     settled: [usize; 2],
     /// The other points. None if only emptiness matters and the settled points decide it.
-    tree: Option<Tree<D>>,
-    /// The input's row for each of the tree's, if incidences are wanted.
+    conflicts: Option<TradeOffIndex<D>>,
+    /// The input's row for each of theirs, if incidences are wanted.
     rows: Vec<u32>,
 }
 
 impl<const D: usize> Contents<D> {
     fn bytes(&self) -> usize {
-        size_of::<Self>() + self.tree.as_ref().map_or(0, Tree::bytes) + size_of_val(&*self.rows)
+        let conflicts = self.conflicts.as_ref().map_or(0, TradeOffIndex::bytes);
+        size_of::<Self>() + conflicts + size_of_val(&*self.rows)
     }
 }
 
@@ -89,34 +120,6 @@ impl<const D: usize> TradeOffIndex<D> {
         build: Build<'_, D, E>,
     ) -> Result<Self, E> {
         Self::above(build(points)?, budget, purpose, build)
-    }
-
-    fn above<E: Send>(
-        plain: Tree<D>,
-        budget: usize,
-        purpose: Purpose,
-        build: Build<'_, D, E>,
-    ) -> Result<Self, E> {
-        let (atlas, sectors) = plan::plan(&plain, budget.saturating_sub(plain.bytes()), purpose);
-        let mut index = Self { plain, atlas, cells: vec![None; sectors.len()] };
-        let mut room = budget.saturating_sub(index.bytes());
-        for (cell, sector) in index.cells.iter_mut().zip(sectors) {
-            let Some(plan::Sector { settled, conflicts }) = sector else { continue };
-            let mut contents = Contents { settled, tree: None, rows: Vec::new() };
-            if let Some(positions) = conflicts {
-                let (points, rows) = (index.plain.points(), index.plain.rows());
-                let own: Vec<_> = positions.iter().map(|&at| points[at as usize]).collect();
-                contents.tree = Some(build(&own)?);
-                if purpose == Purpose::Incidences {
-                    contents.rows = positions.iter().map(|&at| rows[at as usize]).collect();
-                }
-            }
-            // The plan only estimates the size of a tree.
-            if let Some(rest) = room.checked_sub(contents.bytes()) {
-                (*cell, room) = (Some(Box::new(contents)), rest);
-            }
-        }
-        Ok(index)
     }
 
     /// The plain tree over all the points, for every other query.
@@ -136,31 +139,29 @@ impl<const D: usize> TradeOffIndex<D> {
 
     /// The bytes of heap that the index owns, the plain tree included.
     pub fn bytes(&self) -> usize {
-        let contents: usize = self.cells.iter().flatten().map(|cell| cell.bytes()).sum();
-        self.plain.bytes() + self.atlas.bytes() + size_of_val(&*self.cells) + contents
+        let extra = match &self.extra {
+            Extra::Nothing => 0,
+            Extra::Cutting(atlas, cells) => {
+                let contents: usize = cells.iter().flatten().map(|cell| cell.bytes()).sum();
+                atlas.bytes() + size_of_val(&**cells) + contents
+            }
+            Extra::Partition(classes, indexes) => {
+                let own = classes.bytes() + size_of_val(&**indexes);
+                own + indexes.iter().map(Self::bytes).sum::<usize>()
+            }
+            Extra::Neighbours(near) => near.bytes(),
+            Extra::Sectors(sectors) => sectors.bytes(),
+        };
+        self.plain.bytes() + extra
     }
 
     /// The cell of a hyperplane, and how many of its settled points are on the negative side.
     #[inline]
     fn locate(&self, hyperplane: &Hyperplane<D>) -> Option<(&Contents<D>, usize)> {
-        let (cell, is_reversed) = self.atlas.locate(self.plain.instructions(), hyperplane)?;
-        let contents = self.cells[cell].as_deref()?;
+        let Extra::Cutting(atlas, cells) = &self.extra else { return None };
+        let (cell, is_reversed) = atlas.locate(self.plain.instructions(), hyperplane)?;
+        let contents = cells[cell].as_deref()?;
         Some((contents, contents.settled[usize::from(is_reversed)]))
-    }
-
-    /// The tree to ask, and the count to add to its answer.
-    #[inline]
-    fn route(&self, halfspace: &Halfspace<D>) -> (&Tree<D>, usize) {
-        match self.locate(halfspace.hyperplane()) {
-            Some((Contents { tree: Some(tree), .. }, settled)) => (tree, settled),
-            _ => (&self.plain, 0),
-        }
-    }
-
-    /// How many points are in the halfspace.
-    pub fn count(&self, halfspace: &Halfspace<D>) -> usize {
-        let (tree, settled) = self.route(halfspace);
-        settled + tree.count(halfspace)
     }
 
     /// Whether any point is in the halfspace.
@@ -172,14 +173,9 @@ impl<const D: usize> TradeOffIndex<D> {
     fn undecided(&self, halfspace: &Halfspace<D>) -> Option<&Tree<D>> {
         match self.locate(halfspace.hyperplane()) {
             Some((_, 1..)) => None,
-            Some((Contents { tree: Some(tree), .. }, 0)) => Some(tree),
+            Some((Contents { conflicts: Some(index), .. }, 0)) => Some(&index.plain),
             _ => Some(&self.plain),
         }
-    }
-
-    /// The work in a tree that a count takes, after the steps that find its dual cell.
-    pub fn cost(&self, halfspace: &Halfspace<D>) -> Cost {
-        self.route(halfspace).0.cost(halfspace)
     }
 
     /// A bound on the work in a tree that [`any`](Self::any) takes.
@@ -187,34 +183,26 @@ impl<const D: usize> TradeOffIndex<D> {
         self.undecided(halfspace).map_or_else(Cost::default, |tree| tree.cost(halfspace))
     }
 
-    /// [`count`](Self::count) for each halfspace, in parallel. Those of one dual cell are answered
-    /// together, so that a large batch finds each small tree in the cache.
-    pub fn count_batch(&self, halfspaces: &[Halfspace<D>]) -> Vec<usize> {
-        self.by_cell(halfspaces, Halfspace::hyperplane, |halfspace| self.count(halfspace))
+    /// The same as [`convex::nearest`] gives on the plain tree.
+    ///
+    /// # Errors
+    /// A coordinate of the query is not finite.
+    pub fn nearest(&self, query: &[f64; D], k: usize) -> Result<Vec<Neighbour>, convex::Error> {
+        let found = self.near_points().and_then(|near| near.nearest(query, k));
+        found.unwrap_or_else(|| convex::nearest(&self.plain, query, k))
     }
 
-    /// [`any`](Self::any) for each halfspace, in parallel.
-    pub fn any_batch(&self, halfspaces: &[Halfspace<D>]) -> Vec<bool> {
-        self.by_cell(halfspaces, Halfspace::hyperplane, |halfspace| self.any(halfspace))
+    /// The work in a tree that [`nearest`](Self::nearest) takes, after the steps that find its box.
+    ///
+    /// # Errors
+    /// As for the query, which it runs to find out.
+    pub fn nearest_cost(&self, query: &[f64; D], k: usize) -> Result<Cost, convex::Error> {
+        let tree = self.near_points().and_then(|near| near.tree(query, k));
+        convex::nearest_cost(tree.unwrap_or(&self.plain), query, k)
     }
 
-    /// Answers queries in the order of their dual cells, and returns the answers in their own.
-    fn by_cell<Q: Sync, A: Default + Send>(
-        &self,
-        queries: &[Q],
-        hyperplane: fn(&Q) -> &Hyperplane<D>,
-        answer: impl Fn(&Q) -> A + Sync,
-    ) -> Vec<A> {
-        let cell = |query: &Q| {
-            let found = self.atlas.locate(self.plain.instructions(), hyperplane(query));
-            found.map_or(usize::MAX, |(cell, _)| cell)
-        };
-        let mut order: Vec<_> = parallel::map_slice(queries, cell).into_iter().zip(0..).collect();
-        order.sort_unstable();
-        let found = parallel::map_slice(&order, |&(_, at): &(usize, usize)| answer(&queries[at]));
-        let mut answers: Vec<A> = queries.iter().map(|_| A::default()).collect();
-        order.into_iter().zip(found).for_each(|((_, at), found)| answers[at] = found);
-        answers
+    fn near_points(&self) -> Option<&NearPoints<D>> {
+        if let Extra::Neighbours(near) = &self.extra { Some(near) } else { None }
     }
 }
 
@@ -223,7 +211,7 @@ impl<const D: usize> fmt::Debug for TradeOffIndex<D> {
         formatter
             .debug_struct("TradeOffIndex")
             .field("tree", &self.plain)
-            .field("cells", &self.cells.len())
+            .field("bytes", &self.bytes())
             .finish_non_exhaustive()
     }
 }

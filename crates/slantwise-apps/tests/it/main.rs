@@ -2,6 +2,7 @@
 
 mod convex;
 mod growth;
+mod reporting;
 mod segments;
 mod simplices;
 mod spanning;

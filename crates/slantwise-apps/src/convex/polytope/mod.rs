@@ -7,10 +7,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use slantwise_geometry::Hyperplane;
-use slantwise_tree::{Cost, MAX_POINTS, check_points, parallel};
+use slantwise_tree::{Cost, MAX_POINTS, Tree, check_points, parallel};
 
 use super::Build;
+use super::envelope::HighPoints;
 use super::error::{Error, check_query};
+use super::heights::Heights;
 use super::program::Constraint;
 use super::system::Group;
 use solver::{Outcome, Solver};
@@ -38,6 +40,9 @@ pub struct PolytopeIndex<const D: usize> {
     tree_bytes: usize,
     leaves: usize,
 }
+
+/// The bytes of an index of dual points, and the index.
+type Searchable = (usize, Arc<dyn Heights>);
 
 /// Where a ray leaves a polytope.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,6 +93,34 @@ impl<const D: usize> PolytopeIndex<D> {
         halfspaces: &[([f64; D], f64)],
         build: Build<'_, D, E>,
     ) -> Result<Self, E> {
+        Self::with_groups(halfspaces, build, &|tree| Ok((tree.bytes(), Arc::new(tree))))
+    }
+
+    /// As [`build`](Self::build), with what is left of `budget` bytes spent on small trees for the
+    /// halfspaces that bound the polytope in each direction (Corollary 7.10). It is never smaller
+    /// than the plain index.
+    ///
+    /// # Errors
+    /// As for [`build`](Self::build).
+    pub fn build_within<E: From<Error> + Send>(
+        halfspaces: &[([f64; D], f64)],
+        budget: usize,
+        build: Build<'_, D, E>,
+    ) -> Result<Self, E> {
+        Self::with_groups(halfspaces, build, &|tree| {
+            let share =
+                (budget / halfspaces.len()).saturating_sub(size_of::<([f64; D], f64)>() + 4);
+            let room = (share * tree.len()).saturating_sub(tree.bytes());
+            let points = HighPoints::build(tree, room, build)?;
+            Ok((points.bytes(), Arc::new(points)))
+        })
+    }
+
+    fn with_groups<E: From<Error> + Send>(
+        halfspaces: &[([f64; D], f64)],
+        build: Build<'_, D, E>,
+        finish: &dyn Fn(Tree<D>) -> Result<Searchable, E>,
+    ) -> Result<Self, E> {
         check_points::<D>(&[]).map_err(Error::from)?;
         if halfspaces.len() > MAX_POINTS {
             return Err(Error::from(slantwise_tree::Error::TooManyPoints(halfspaces.len())).into());
@@ -97,9 +130,10 @@ impl<const D: usize> PolytopeIndex<D> {
         let (mut tree_bytes, mut leaves) = (0, 0);
         for duals in levels {
             let tree = build(duals.coordinates.as_chunks().0)?;
-            tree_bytes += tree.bytes() + size_of_val(&*duals.rows);
             leaves += tree.leaf_count();
-            solver.add(Group { level: duals.level, duals: Arc::new(tree), rows: duals.rows });
+            let (bytes, heights) = finish(tree)?;
+            tree_bytes += bytes + size_of_val(&*duals.rows);
+            solver.add(Group { level: duals.level, duals: heights, rows: duals.rows });
         }
         Ok(Self { solver, tree_bytes, leaves })
     }
