@@ -11,8 +11,9 @@ use std::array::from_fn;
 use std::fmt;
 use std::ops::ControlFlow;
 
+use slantwise_geometry::probe::bits;
 use slantwise_geometry::{Halfspace, Hyperplane};
-use slantwise_tree::{Cost, Tree, parallel};
+use slantwise_tree::{Cost, Subset, Tree, parallel};
 use smallvec::SmallVec;
 
 use crate::classes::{Classes, Part};
@@ -109,7 +110,16 @@ impl<const D: usize> ReportingIndex<D> {
         self.root.search(halfspace, &mut Cost::default(), &mut |source| match source {
             Source::All(rows) => found.extend(rows.iter().map(|&row| row as usize)),
             Source::Some(Node { rows, tree, .. }) => {
-                found.extend(tree.report(halfspace).into_iter().map(|at| rows[at] as usize));
+                let _ = tree.canonical_subsets(halfspace, |subset| {
+                    let row = |at: &u32| rows[*at as usize] as usize;
+                    match subset {
+                        Subset::Cell(cell) => found.extend(cell.rows().iter().map(row)),
+                        Subset::Points { start, mask } => {
+                            found.extend(bits(mask).map(|i| row(&tree.rows()[start + i])));
+                        }
+                    }
+                    ControlFlow::<()>::Continue(())
+                });
             }
         });
         found

@@ -1,5 +1,6 @@
 //! Answering the queries of one small tree together, while it is in the cache.
 
+use slantwise_geometry::probe::prefetch;
 use slantwise_geometry::{Halfspace, Hyperplane};
 use slantwise_tree::{Tree, parallel};
 
@@ -23,7 +24,7 @@ impl<const D: usize> TradeOffIndex<D> {
             return self.plain.count_batch(halfspaces);
         }
         let runs = parallel::map((0..halfspaces.len()).step_by(RUN).collect(), |start| {
-            let mut searches = Vec::with_capacity(RUN);
+            let mut searches: Vec<(&Tree<D>, usize)> = Vec::with_capacity(RUN);
             let take_apart = |at: usize| {
                 let mut settled = Settled::default();
                 self.split(&halfspaces[at..=at], &mut settled, &mut |tree, _| {
@@ -33,8 +34,7 @@ impl<const D: usize> TradeOffIndex<D> {
             };
             (Vec::from_iter((start..halfspaces.len().min(start + RUN)).map(take_apart)), searches)
         });
-        let (counts, searches): (Vec<Vec<usize>>, Vec<Vec<(&Tree<D>, usize)>>) =
-            runs.into_iter().unzip();
+        let (counts, searches): (Vec<_>, Vec<_>) = runs.into_iter().unzip();
         let (mut counts, mut searches) = (counts.concat(), searches.concat());
         searches.sort_unstable_by_key(|search| std::ptr::from_ref(search.0));
         let groups: Vec<_> = searches
@@ -43,6 +43,8 @@ impl<const D: usize> TradeOffIndex<D> {
             .collect();
         let found = parallel::map_slice(&groups, |group| {
             let (tree, own) = (group[0].0, Vec::from_iter(group.iter().map(|s| &halfspaces[s.1])));
+            // They lie all over the batch, and the walk would wait for each in turn.
+            own.iter().for_each(|&halfspace| prefetch(halfspace));
             let together = match own.len() {
                 ..FEWEST_TOGETHER => vec![None; own.len()],
                 _ => tree.count_together(&&own[..]),
