@@ -30,12 +30,14 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<notes::Notes>()?;
     module.add_class::<points::Points>()?;
     module.add_class::<convex::Polytope>()?;
+    module.add_class::<convex::Reports>()?;
     module.add_class::<shapes::Segments>()?;
     module.add_class::<shapes::Simplices>()?;
     module.add_class::<shapes::Triangles>()?;
     module.add_class::<tables::Records>()?;
     module.add_class::<zones::Prepared>()?;
     module.add_class::<zones::Summary>()?;
+    module.add_function(wrap_pyfunction!(convex::convex_hull, module)?)?;
     module.add_function(wrap_pyfunction!(convex::extreme_points, module)?)?;
     module.add_function(wrap_pyfunction!(points::add_totals, module)?)?;
     module.add_function(wrap_pyfunction!(points::round_totals, module)?)?;

@@ -106,6 +106,29 @@ def test_extreme_points_leave_out_edges_and_repeats():
     assert slantwise.extreme_points(points).tolist() == [0, 2, 3]
 
 
+def test_a_hull_has_whole_facets_within_the_flat_of_its_points():
+    pyramid = [[0, 0, 0], [2, 0, 0], [2, 2, 0], [0, 2, 0], [1, 1, 0], [1, 1, 1]]
+    solid, base = slantwise.convex_hull(pyramid), slantwise.convex_hull(pyramid[:5])
+    assert (solid.dimension, solid.vertices.tolist(), len(solid.facets)) == (3, [0, 1, 2, 3, 5], 5)
+    assert [facet.tolist() for facet in solid.facets[:2]] == [[0, 1, 5], [0, 3, 2, 1]]
+    assert base.dimension == 2
+    assert [facet.tolist() for facet in base.facets] == [[0, 1], [0, 3], [1, 2], [2, 3]]
+    assert slantwise.convex_hull([[1, 2], [1, 2]]).facets == []
+
+
+def test_a_reporting_index_lists_the_points_in_halfspaces():
+    points = np.random.default_rng(1).integers(-99, 99, (5000, 3))
+    normals, offsets = np.array([[1, 2, 3], [-1, 0, 1]]), np.array([-500, 7])
+    index = slantwise.ReportingIndex(points)
+    want = np.array(np.nonzero(normals @ points.T <= offsets[:, None]))
+    assert np.array_equal(index.report(slantwise.Halfspace(normals, offsets)), want)
+    assert np.array_equal(index.report(slantwise.Halfspace(normals[1], 7)), want[1, want[0] == 1])
+    with pytest.raises(ValueError, match="the points have 3"):
+        index.report(slantwise.Halfspace([1, 1], 0))
+    with pytest.raises(TypeError, match="Halfspace"):
+        index.report("x < 1")
+
+
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_spanning_tree_connects_every_point(dimension):
     edges, component = slantwise.spanning_tree(grid(200, dimension)), np.arange(200)

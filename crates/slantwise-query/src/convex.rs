@@ -1,10 +1,10 @@
-//! Extreme points, and polytopes given by their halfspaces.
+//! Convex hulls, and polytopes given by their halfspaces.
 
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use slantwise_index::{PolytopeIndex, Solution, Tree, extreme_points_with};
+use slantwise_index::{ConvexHull, PolytopeIndex, Solution, Tree, extreme_points_with};
 
 use crate::dimension::{array, points, with_dimension};
 use crate::stats::timed;
@@ -32,6 +32,30 @@ pub fn extreme_points(
     })?;
     let stats = trees.stats(dimension, coordinates.len() / dimension);
     Ok((rows, Stats { query_time: start.elapsed().saturating_sub(stats.build_time), ..stats }))
+}
+
+/// The vertices and facets of the points' convex hull. It takes no tree.
+///
+/// ```
+/// use slantwise_query::{Options, convex_hull};
+///
+/// let (hull, _) = convex_hull(2, &[0.0, 0.0, 1.0, 1.0, 2.0, 2.0, 2.0, 0.0], &Options::default())?;
+/// assert_eq!(Vec::from_iter(hull.facets()), [[0, 3], [3, 2], [2, 0]]);
+/// # Ok::<(), slantwise_query::Error>(())
+/// ```
+pub fn convex_hull(
+    dimension: usize,
+    coordinates: &[f64],
+    options: &Options,
+) -> Result<(ConvexHull, Stats)> {
+    let start = Instant::now();
+    let hull = options.step(
+        "finding the facets",
+        || with_dimension!(dimension, D => Ok(ConvexHull::new(points::<D>(coordinates)?)?)),
+    )?;
+    let (points, query_time) = (coordinates.len() / dimension, start.elapsed());
+    let stats = Stats { method: "quickhull", simd: "portable", ..Stats::default() };
+    Ok((hull, Stats { dimension, points, query_time, ..stats }))
 }
 
 /// Builds the trees that an algorithm asks for, and adds up their sizes.

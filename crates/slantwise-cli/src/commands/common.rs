@@ -101,8 +101,16 @@ impl QueryTable {
         let has =
             |name: &String| table.columns().iter().any(|own| own.name().eq_ignore_ascii_case(name));
         let is_named = !preferred.is_empty() && preferred.iter().all(has);
-        let layout = if is_named { Layout::PointsLike(preferred) } else { layout };
-        let (Origin { name, crs }, columns) = Origin::choose(&mut table, layout, &[])?;
+        let has_offset = matches!(layout, Layout::Halfspaces);
+        let layout = if is_named && !has_offset { Layout::PointsLike(preferred) } else { layout };
+        let (Origin { name, crs }, mut columns) = Origin::choose(&mut table, layout, &[])?;
+        if is_named && has_offset {
+            let axis = |&column: &usize| {
+                let own = table.columns()[column].name();
+                preferred.iter().position(|name| name.eq_ignore_ascii_case(own))
+            };
+            columns.sort_by_key(|column| axis(column).unwrap_or(usize::MAX));
+        }
         input.check_crs((&data.name, data.crs.as_ref()), (&name, crs.as_ref()))?;
         if !is_named && matches!(layout, Layout::PointsLike(names) if names == preferred) {
             let (theirs, ours) = (names_of(&table, &columns).join(", "), preferred.join(", "));

@@ -1,4 +1,4 @@
-//! `nearest`, `extremes` and `polytope`.
+//! `nearest`, `extremes`, `halfspaces` and `polytope`.
 
 use crate::Folder;
 
@@ -29,6 +29,40 @@ fn extremes_lists_the_first_of_equal_vertices() {
     assert_eq!(folder.run("extremes none.csv"), "row\n");
     assert_eq!(folder.stats("extremes p.csv --skip-invalid --method scan")["method"], "scan");
     folder.refuses(1, "extremes p.csv", &["p.csv", "line 4"]);
+}
+
+#[test]
+fn facets_go_counterclockwise_and_keep_the_numbers_of_rows() {
+    let pyramid = "x,y,z\n0,0,0\n2,0,0\n2,2,0\n0,2,0\n1,1,0\n1,1,1\n";
+    let folder = Folder::with(&[("p.csv", POINTS), ("none.csv", "x,y\n"), ("solid.csv", pyramid)]);
+    assert_eq!(
+        folder.run("extremes p.csv --facets --skip-invalid --select name"),
+        "facet,row,name\n0,0,a\n0,4,d\n1,4,d\n1,3,c\n2,3,c\n2,0,a\n"
+    );
+    let solid = folder.run("extremes solid.csv --facets");
+    assert!(solid.starts_with("facet,row\n0,0\n0,1\n0,5\n1,0\n1,3\n1,2\n1,1\n2,"), "{solid}");
+    assert_eq!(solid.lines().count(), 17);
+    assert_eq!(folder.run("extremes none.csv --facets"), "facet,row\n");
+}
+
+#[test]
+fn halfspaces_lists_rows_in_order_and_refuses_a_bad_query_at_its_line() {
+    let folder = Folder::with(&[
+        ("p.csv", POINTS),
+        ("q.csv", TRIANGLE),
+        ("zero.csv", "a1,a2,b\n1,0,1\n0,0,1\n"),
+        ("named.csv", "y,x,limit\n1,0,0\n"),
+        ("short.csv", "a1,b\n1,0\n"),
+    ]);
+    let line = "halfspaces p.csv --skip-invalid --queries";
+    let found = folder.run(&format!("{line} q.csv --select name"));
+    assert!(found.starts_with("query,row,name\n0,0,a\n0,1,b\n0,3,c\n"), "{found}");
+    assert!(found.ends_with("1,5,e\n2,1,b\n2,4,d\n"), "{found}");
+    assert_eq!(folder.stats(&format!("{line} q.csv"))["queries"], 3);
+    assert_eq!(folder.run(&format!("{line} named.csv")), "query,row\n0,3\n0,4\n");
+    let line = "halfspaces q.csv --columns a1,a2 --queries";
+    folder.refuses(1, &format!("{line} zero.csv"), &["zero.csv", "line 3", "zero"]);
+    folder.refuses(1, &format!("{line} short.csv"), &["short.csv", "the points have 2"]);
 }
 
 #[test]

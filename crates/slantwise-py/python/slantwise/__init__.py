@@ -1,6 +1,6 @@
 """Exact counts, sums and reports in slanted regions, without visiting every hit."""
 
-from ._convex import Optimum, PolytopeIndex, extreme_points
+from ._convex import Hull, Optimum, PolytopeIndex, ReportingIndex, convex_hull, extreme_points
 from ._explore import Explorer, explore
 from ._files import File
 from ._native import METHODS
@@ -20,11 +20,13 @@ __all__ = [
     "File",
     "Halfspace",
     "Hits",
+    "Hull",
     "LayerCertificate",
     "Neighbours",
     "Optimum",
     "PointIndex",
     "PolytopeIndex",
+    "ReportingIndex",
     "SegmentIndex",
     "Simplex",
     "SimplexIndex",
@@ -34,6 +36,7 @@ __all__ = [
     "Triangulation",
     "__version__",
     "assign",
+    "convex_hull",
     "explore",
     "extreme_points",
     "spanning_tree",

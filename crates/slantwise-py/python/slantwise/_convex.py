@@ -1,4 +1,4 @@
-"""Polytopes and extreme points."""
+"""Polytopes, convex hulls and reports of the points in halfspaces."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._numbers import Floats, Rows, as_floats
+from ._ranges import Halfspace
 from ._results import Hits, hits, unbatch
 from ._tables import as_points, options, query_points, rays, rebuilt
 
@@ -74,6 +75,55 @@ class PolytopeIndex:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return rebuilt(self, self._options, self._halfspaces[:, :-1], self._halfspaces[:, -1])
+
+
+class ReportingIndex:
+    """Points, indexed so that the cost of reporting a halfspace follows the size of the output.
+
+    It is two to four times as large as a ``PointIndex``. ``method`` builds its secondary trees.
+    """
+
+    def __init__(self, points: Any, method: str = "auto", *, seed: int = 0) -> None:
+        self._points = as_points(points).copy()
+        self.dimension: int = self._points.shape[1]
+        self._options = options(method, seed)
+        self._native = _native.Reports(self._points, self._options)
+
+    def report(self, halfspaces: Halfspace) -> Any:
+        """The rows in a halfspace, rising. For a batch, shape (2, hits): queries, then rows."""
+        if not isinstance(halfspaces, Halfspace):
+            raise TypeError(f"the query must be a Halfspace, not {type(halfspaces).__name__}")
+        normals = np.atleast_2d(halfspaces.normal)
+        table = np.column_stack([normals, np.atleast_1d(halfspaces.offset)])
+        return unbatch(self._native.report(table), halfspaces.normal.ndim == 1)
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    def __repr__(self) -> str:
+        return f"<ReportingIndex: {len(self):,} points in {self.dimension} dimensions>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return rebuilt(self, self._options, self._points)
+
+
+class Hull(NamedTuple):
+    """A convex hull, within the flat of ``dimension`` dimensions that its points span.
+
+    ``vertices`` are the rows of ``extreme_points``. A facet is a whole flat side, as the rows of
+    its vertices: counterclockwise for a polygon in the plane or a solid in space, otherwise rising.
+    """
+
+    dimension: int
+    vertices: Rows
+    facets: list[Rows]
+
+
+def convex_hull(points: Any) -> Hull:
+    """The vertices and the facets of the convex hull, exactly."""
+    dimension, vertices, rows, lengths = _native.convex_hull(as_points(points))
+    ends = np.cumsum(lengths)
+    return Hull(dimension, vertices, [rows[a:b] for a, b in zip(ends - lengths, ends, strict=True)])
 
 
 def extreme_points(points: Any, method: str = "auto", *, seed: int = 0) -> Rows:

@@ -1,7 +1,12 @@
-//! `nearest`, `extremes` and `polytope`.
+//! `nearest`, `extremes`, `halfspaces` and `polytope`.
 
-mod points;
+mod extremes;
+mod halfspaces;
+mod listing;
+mod nearest;
 mod polytope;
 
-pub(crate) use points::{Extremes, Nearest};
+pub(crate) use extremes::Extremes;
+pub(crate) use halfspaces::Halfspaces;
+pub(crate) use nearest::Nearest;
 pub(crate) use polytope::Polytope;

@@ -17,11 +17,11 @@ use crate::failure::Result;
 #[command(after_help = "Example:\n  slantwise polytope maximize limits.csv --queries prices.csv")]
 pub(crate) struct Polytope {
     #[command(subcommand)]
-    verb: Verb,
+    kind: PolytopeQuery,
 }
 
 #[derive(Debug, Subcommand)]
-enum Verb {
+enum PolytopeQuery {
     /// Say whether each point is in every halfspace
     Contains(Question),
     /// Find the halfspace through which each ray leaves; a query is an origin inside, then a direction
@@ -39,7 +39,7 @@ struct Question {
     common: Common,
 }
 
-impl Verb {
+impl PolytopeQuery {
     /// The cells that follow the query's number. `rows` has the halfspaces' numbers in their file.
     fn answer(
         &self,
@@ -79,8 +79,10 @@ impl Verb {
 
 impl Polytope {
     pub(crate) fn run(self) -> Result<()> {
-        let verb = &self.verb;
-        let (Verb::Contains(question) | Verb::Shoot(question) | Verb::Maximize(question)) = verb;
+        let kind = &self.kind;
+        let (PolytopeQuery::Contains(question)
+        | PolytopeQuery::Shoot(question)
+        | PolytopeQuery::Maximize(question)) = kind;
         let Question { queries, common } = question;
         let options = common.index.tree_options()?;
         let output = common.start(&[queries])?;
@@ -93,19 +95,21 @@ impl Polytope {
         let dimension = columns.len() - 1;
         slantwise_query::check_dimension(dimension)?;
         let mut variables = names_of(&table, &columns[..dimension]);
-        if matches!(verb, Verb::Shoot(_)) {
+        if matches!(kind, PolytopeQuery::Shoot(_)) {
             let directions: Vec<_> = variables.iter().map(|name| format!("d{name}")).collect();
             variables.extend(directions);
         }
         let halfspaces = table.numbers(Selection::new(columns)).read_all()?;
         let read_time = start.elapsed();
         let axes: Vec<String> = (1..=dimension).map(|axis| format!("x{axis}")).collect();
-        let (layout, mut header) = match verb {
-            Verb::Contains(_) => (Layout::PointsLike(&axes), vec!["query", "contains"]),
-            Verb::Shoot(_) => (Layout::Rays(dimension), vec!["query", "row", "t"]),
-            Verb::Maximize(_) => (Layout::PointsLike(&axes), vec!["query", "status", "value"]),
+        let (layout, mut header) = match kind {
+            PolytopeQuery::Contains(_) => (Layout::PointsLike(&axes), vec!["query", "contains"]),
+            PolytopeQuery::Shoot(_) => (Layout::Rays(dimension), vec!["query", "row", "t"]),
+            PolytopeQuery::Maximize(_) => {
+                (Layout::PointsLike(&axes), vec!["query", "status", "value"])
+            }
         };
-        if matches!(verb, Verb::Maximize(_)) {
+        if matches!(kind, PolytopeQuery::Maximize(_)) {
             header.extend(axes.iter().map(String::as_str));
         }
         let table = QueryTable::read(&common.input, queries, (layout, &variables), &origin)?;
@@ -115,7 +119,7 @@ impl Polytope {
         let mut stats = index.stats().clone();
         stats.read_time = read_time;
         let answers = batch::collect(queries.len(), &mut stats.query_time, &|query| {
-            let answer = verb.answer(&index, queries.record(query), &halfspaces);
+            let answer = kind.answer(&index, queries.record(query), &halfspaces);
             answer.map_err(|error| table.refusal(query, error))
         })?;
         let mut rows = output.table(&header)?;
@@ -126,7 +130,7 @@ impl Polytope {
         }
         rows.finish()?;
         if common.index.stats {
-            let work = |query| verb.cost(&index, queries.record(query));
+            let work = |query| kind.cost(&index, queries.record(query));
             stats.costs = batch::collect(queries.len(), &mut Duration::default(), &work)?;
         }
         common.finish(&stats);

@@ -1,4 +1,4 @@
-//! `nearest` and `extremes`.
+//! `nearest`.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -6,13 +6,13 @@ use std::time::Duration;
 use clap::Args;
 use slantwise::globe::check_position;
 use slantwise_io::{Cell, Figure, Kind, Layout};
-use slantwise_query::{Hints, Index, Points, Source, extreme_points};
+use slantwise_query::{Index, Points};
 
+use super::listing::Listing;
 use crate::batch;
-use crate::commands::common::{Common, Origin, QueryTable, start_table};
+use crate::commands::common::{Origin, QueryTable, start_table};
 use crate::failure::{Failure, Result};
 use crate::options::up_to;
-use crate::output::Output;
 use crate::stats::timed;
 
 /// Up to this many nearest others are found for all records at once, in the order of the tree. More
@@ -36,37 +36,6 @@ pub(crate) struct Nearest {
     k: usize,
     #[command(flatten)]
     listing: Listing,
-}
-
-/// List the vertices of the convex hull; of equal points, the first
-#[derive(Args, Debug)]
-#[command(after_help = "Example:\n  slantwise extremes places.csv --select name")]
-pub(crate) struct Extremes {
-    #[command(flatten)]
-    listing: Listing,
-}
-
-#[derive(Args, Debug)]
-struct Listing {
-    /// Append these fields of each record; '*' is all of them
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    select: Vec<String>,
-    #[command(flatten)]
-    common: Common,
-}
-
-impl Listing {
-    /// Also says whether the points can be drawn.
-    fn open(&self, output: &Output, globe: bool) -> Result<(Source<'static>, bool)> {
-        let (input, mut hints) = (&self.common.input, Hints::default());
-        (hints.columns, hints.globe) = (&input.columns, globe);
-        let mut source = input.open_points(&self.common.data)?.choose(hints)?;
-        input.apply_filter(&mut source)?;
-        source.select(&self.select)?;
-        let is_drawable = matches!(source.dimension(), 2 | 3);
-        output.check_geometry(is_drawable, "a point needs 2 or 3 coordinates")?;
-        Ok((source, is_drawable))
-    }
 }
 
 /// An index, and the records that a result shows.
@@ -166,29 +135,6 @@ impl Nearest {
             let work = |query| Ok(index.nearest_cost(point(query), *k)?);
             stats.costs = batch::collect(count, &mut Duration::default(), &work)?;
         }
-        common.finish(&stats);
-        Ok(())
-    }
-}
-
-impl Extremes {
-    pub(crate) fn run(self) -> Result<()> {
-        let (common, options) = (&self.listing.common, self.listing.common.index.tree_options()?);
-        let output = common.start(&[])?;
-        let (source, is_drawable) = self.listing.open(&output, false)?;
-        let (crs, points) = (source.crs().cloned(), source.load(&options)?);
-        let (vertices, mut stats) =
-            extreme_points(points.dimension(), points.coordinates(), &options)?;
-        stats.read_time = points.read_time();
-
-        let columns = (&[("row", Kind::Integer)][..], points.selected());
-        let mut rows = start_table(&output, columns, crs.as_ref(), is_drawable)?;
-        for at in vertices {
-            let mut cells = vec![points.row(at).into()];
-            let figure = points.describe(at, &mut cells);
-            rows.push(&cells, figure)?;
-        }
-        rows.finish()?;
         common.finish(&stats);
         Ok(())
     }
