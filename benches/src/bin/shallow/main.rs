@@ -1,10 +1,9 @@
-//! Shallow halfspaces and what follows from them, and the trade of memory for time.
+//! Shallow halfspaces and what follows from them.
 
 mod emptiness;
 mod extremes;
 mod neighbours;
 mod programs;
-mod tradeoff;
 
 use std::process::ExitCode;
 
@@ -21,7 +20,7 @@ it is given, so it is a floor on the cost of that method. kiddo is built for the
 the build; Qhull (`qconvex Fx`) is timed by the processor time that it reports after reading its input.";
 
 fn main() -> ExitCode {
-    slantwise_benches::run("shallow", "Emptiness, polytopes, neighbours and trade-offs", |bench| {
+    slantwise_benches::run("shallow", "Emptiness, polytopes and neighbours", |bench| {
         bench.note(NOTE);
         emptiness::rows(bench)?;
         programs::row::<3>(bench, "lp/3d")?;
@@ -29,8 +28,7 @@ fn main() -> ExitCode {
         neighbours::row::<2, 3>(bench, "nearest/2d")?;
         neighbours::row::<3, 4>(bench, "nearest/3d")?;
         extremes::row(bench, "extremes/3d-ball-1m", || ball::<3>(1_000_000))?;
-        extremes::row(bench, "extremes/6d-ball-100k", || ball::<6>(100_000))?;
-        tradeoff::rows(bench)
+        extremes::row(bench, "extremes/6d-ball-100k", || ball::<6>(100_000))
     })
 }
 
