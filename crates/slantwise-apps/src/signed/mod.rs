@@ -11,16 +11,17 @@
 //!
 //! Sums wrap around. Every count is below 2^32, so it comes out right.
 
+mod chunk;
 mod duals;
-mod leaf;
 mod ranks;
 mod stops;
 mod sum;
 mod tree;
 mod wedge;
 
+pub(crate) use chunk::Weights;
 pub(crate) use duals::Duals;
-pub(crate) use leaf::Weights;
+pub(crate) use ranks::rank;
 pub(crate) use stops::{Place, Stops};
 pub(crate) use sum::{Signs, Sum, Sums, Test, total};
 pub(crate) use tree::{Items, RankedTree};

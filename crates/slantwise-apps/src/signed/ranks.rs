@@ -85,3 +85,17 @@ impl Ranks {
         size_of_val(&*self.0)
     }
 }
+
+/// How many items come before a query, in a list where all those come first. It probes seven
+/// places at a time, whose cache misses overlap where those of a binary search would queue up.
+#[inline]
+pub(crate) fn rank<T>(sorted: &[T], is_before: impl Fn(&T) -> bool) -> usize {
+    let (mut start, mut rest) = (0, sorted);
+    while rest.len() >= 8 {
+        let step = rest.len() / 8;
+        let passed: usize = (1..8).map(|part| usize::from(is_before(&rest[part * step]))).sum();
+        let end = if passed == 7 { rest.len() } else { (passed + 1) * step };
+        (start, rest) = (start + passed * step, &rest[passed * step..end]);
+    }
+    start + rest.iter().filter(|item| is_before(item)).count()
+}

@@ -2,6 +2,7 @@
 
 use std::ops;
 
+use super::rank;
 use crate::plane::{Point, Segment, lexicographic};
 
 /// The distinct ends of some edges.
@@ -67,8 +68,7 @@ impl Stops {
     #[inline]
     pub(crate) fn place(&self, point: &Point) -> Place {
         let [x, y] = *point;
-        let before =
-            self.points.partition_point(|stop| (stop[0] < x) | (stop[0] == x) & (stop[1] < y));
+        let before = rank(&self.points, |stop| (stop[0] < x) | (stop[0] == x) & (stop[1] < y));
         let is_stop = self.points.get(before) == Some(point);
         Place { before: before as u32, is_stop, ranks: self.ranks[before][usize::from(is_stop)] }
     }

@@ -73,6 +73,9 @@ struct Siblings {
     ranks: [[u32; FAN_OUT]; 2],
 }
 
+/// How many nodes' leaves are fetched ahead of those being tested.
+const AHEAD: usize = 6;
+
 struct Walk<'a> {
     sums: &'a [Sum<'a>],
     edges: &'a [Segment],
@@ -88,7 +91,11 @@ impl Kernel for Walk<'_> {
     fn run<S: Simd>(mut self, simd: S) -> (u32, Cost) {
         let mut crossed = Vec::with_capacity(256);
         let mut total = self.cells(simd, &mut crossed);
-        for siblings in &crossed {
+        crossed.iter().take(AHEAD).for_each(|siblings| self.fetch(siblings));
+        for (at, siblings) in crossed.iter().enumerate() {
+            if let Some(later) = crossed.get(at + AHEAD) {
+                self.fetch(later);
+            }
             total = total.wrapping_add(self.leaves(simd, siblings));
         }
         (total, self.cost)
@@ -140,15 +147,6 @@ impl Walk<'_> {
                 queue.push((sum, below, ranks));
             }
             let lanes = open & !node.inner;
-            for lane in bits(lanes & !positive) {
-                prefetch(&tree.leaves[node.below[lane] as usize]);
-            }
-            for lane in bits(lanes & positive) {
-                prefetch(&tree.leaves[node.below[lane] as usize].ranks);
-            }
-            for lane in bits(lanes & !(within | without)) {
-                prefetch(&tree.labels[node.below[lane] as usize].abscissas);
-            }
             if lanes != 0 {
                 crossed.push(Siblings { sum, node: id, lanes, positive, within, without, ranks });
             }
@@ -157,10 +155,27 @@ impl Walk<'_> {
     }
 
     #[inline(always)]
+    fn fetch(&self, &Siblings { sum, node, lanes, positive, within, without, .. }: &Siblings) {
+        let tree = self.sums[sum as usize].tree;
+        let node = &tree.nodes[node as usize];
+        for lane in bits(lanes & !positive) {
+            tree.chunks[node.chunks(lane)].iter().for_each(prefetch);
+        }
+        for lane in bits(lanes & positive) {
+            tree.chunks[node.chunks(lane)].iter().for_each(|chunk| prefetch(&chunk.ranks));
+        }
+        for lane in bits(lanes & !(within | without)) {
+            tree.labels[node.chunks(lane)].iter().for_each(|labels| prefetch(&labels.abscissas));
+        }
+    }
+
+    #[inline(always)]
     fn leaves<S: Simd>(&mut self, simd: S, siblings: &Siblings) -> u32 {
         let Sum { tree, test, line, weights, signs, .. } = &self.sums[siblings.sum as usize];
         let (node, mut total) = (&tree.nodes[siblings.node as usize], 0u32);
         self.cost.leaves_crossed += siblings.lanes.count_ones() as usize;
+        // A closure would be compiled without the vector instructions.
+        #[allow(clippy::manual_map)]
         let ramps = match line {
             Some(line) => Some(line.ramps(simd, &node.cells).0),
             None => None,
@@ -168,33 +183,36 @@ impl Walk<'_> {
         let all = |holds: bool| if holds { u64::MAX } else { 0 };
         for lane in bits(siblings.lanes) {
             let (lane, has) = (lane % FAN_OUT, |lanes: u16| lanes >> lane & 1 != 0);
-            let id = node.below[lane] as usize;
-            let (leaf, labels) = (&tree.leaves[id], &tree.labels[id]);
-            let within = match has(siblings.within | siblings.without) {
-                true => all(has(siblings.within)),
-                false => in_window(simd, &labels.abscissas, &signs.window),
-            };
             let ranks = [siblings.ranks[0][lane], siblings.ranks[1][lane]];
-            let [heavy, light] = leaf.weigh(simd, ranks, *weights);
-            let kept = within & all(signs.within > 0) | !within & all(signs.without > 0);
-            let negated = within & all(signs.within < 0) | !within & all(signs.without < 0);
-            let (plus, minus) = (heavy & kept | light & negated, light & kept | heavy & negated);
-            let Sides { negative, mut positive } = match &ramps {
-                Some(ramps) if !has(siblings.positive) => {
-                    leaf.sides(simd, ramps, &node.cells, lane)
-                }
-                _ => Sides { negative: 0, positive: all(has(siblings.positive)) },
-            };
-            for at in bits((plus | minus) & !(negative | positive)) {
-                self.cost.rows_tested += 1;
-                positive |= match test.side(self.edges, labels.names[at] as usize) {
-                    Sign::Positive => 1 << at,
-                    Sign::Zero => plus & 1 << at,
-                    Sign::Negative => 0,
+            for (chunk, labels) in
+                tree.chunks[node.chunks(lane)].iter().zip(&tree.labels[node.chunks(lane)])
+            {
+                let within = match has(siblings.within | siblings.without) {
+                    true => all(has(siblings.within)),
+                    false => in_window(simd, &labels.abscissas, &signs.window),
                 };
+                let [heavy, light] = chunk.weigh(simd, ranks, *weights);
+                let kept = within & all(signs.within > 0) | !within & all(signs.without > 0);
+                let negated = within & all(signs.within < 0) | !within & all(signs.without < 0);
+                let (plus, minus) =
+                    (heavy & kept | light & negated, light & kept | heavy & negated);
+                let Sides { negative, mut positive } = match &ramps {
+                    Some(ramps) if !has(siblings.positive) => {
+                        chunk.sides(simd, ramps, &node.cells, lane)
+                    }
+                    _ => Sides { negative: 0, positive: all(has(siblings.positive)) },
+                };
+                for at in bits((plus | minus) & !(negative | positive)) {
+                    self.cost.rows_tested += 1;
+                    positive |= match test.side(self.edges, labels.names[at] as usize) {
+                        Sign::Positive => 1 << at,
+                        Sign::Zero => plus & 1 << at,
+                        Sign::Negative => 0,
+                    };
+                }
+                total = total.wrapping_add((positive & plus).count_ones());
+                total = total.wrapping_sub((positive & minus).count_ones());
             }
-            total = total.wrapping_add((positive & plus).count_ones());
-            total = total.wrapping_sub((positive & minus).count_ones());
         }
         total
     }

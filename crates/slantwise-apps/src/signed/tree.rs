@@ -9,7 +9,7 @@ use slantwise_geometry::probe::{Children, FAN_OUT, InstructionSet, Simd, low_bit
 use slantwise_multilevel::{Error, Partitioner};
 use slantwise_tree::{Cell, enclose, enclose_with_offsets, parallel};
 
-use super::leaf::{LEAF_SIZE, Labels, Leaf};
+use super::chunk::{CHUNK, Chunk, LEAF_SIZE, Labels};
 use super::ranks::Ranks;
 use crate::plane::Point;
 
@@ -31,7 +31,7 @@ pub(crate) struct Items<'a> {
 #[derive(Clone, Debug, Default)]
 #[repr(C, align(64))]
 pub(super) struct Node {
-    /// The node of a cell's children, or its leaf.
+    /// The node of a cell's children, or a leaf's first chunk.
     pub(super) below: [u32; FAN_OUT],
     /// The range of each cell's abscissas.
     pub(super) least: [u32; FAN_OUT],
@@ -42,6 +42,16 @@ pub(super) struct Node {
     pub(super) live: u16,
     /// The lanes that are not leaves.
     pub(super) inner: u16,
+    /// The number of each leaf's chunks.
+    lengths: [u8; FAN_OUT],
+}
+
+impl Node {
+    #[inline(always)]
+    pub(super) fn chunks(&self, lane: usize) -> ops::Range<usize> {
+        let first = self.below[lane % FAN_OUT] as usize;
+        first..first + usize::from(self.lengths[lane % FAN_OUT])
+    }
 }
 
 /// It takes `O(n)` words: the ranks take `O(n)` bits in each layer, as in any wavelet tree.
@@ -53,7 +63,7 @@ pub(crate) struct RankedTree {
     /// the ranks without waiting for the node.
     orders: Vec<[u32; 2]>,
     ranks: Ranks,
-    pub(super) leaves: Vec<Leaf>,
+    pub(super) chunks: Vec<Chunk>,
     pub(super) labels: Vec<Labels>,
     pub(super) instructions: InstructionSet,
 }
@@ -72,7 +82,7 @@ impl<'a> Part<'a> {
         if !parts.is_empty() {
             return parts;
         }
-        let size = self.positions.len().div_ceil(FAN_OUT).max(1).next_multiple_of(LEAF_SIZE);
+        let size = self.positions.len().div_ceil(FAN_OUT).max(1).next_multiple_of(CHUNK);
         let run = |at: usize| Self { positions: at..self.positions.end.min(at + size), cell: None };
         self.positions.clone().step_by(size).map(run).collect()
     }
@@ -90,7 +100,7 @@ impl RankedTree {
         orders.iter_mut().flatten().for_each(|item| *item = position_of[*item as usize]);
 
         let (mut nodes, mut numbers, mut ranks) = (Vec::new(), Vec::new(), Ranks::default());
-        let (mut families, mut leaf_orders, mut lane_of) = (Vec::new(), Vec::new(), vec![0; count]);
+        let (mut families, mut chunk_count, mut lane_of) = (Vec::new(), 0, vec![0; count]);
         let top = Part { positions: 0..count, cell: None }.children(tree.top());
         let mut waiting = VecDeque::from([(top, orders)]);
         while let Some((parts, orders)) = waiting.pop_front() {
@@ -100,60 +110,65 @@ impl RankedTree {
             }
             let [(one, firsts), (other, seconds)] =
                 orders.map(|order| ranks.deal(&order, &lane_of));
-            let dealt = firsts.into_iter().zip(seconds);
+            let (dealt, mut leaf_orders) = (firsts.into_iter().zip(seconds), Vec::new());
             for (lane, (part, (first, second))) in parts.iter().zip(dealt).enumerate() {
                 node.surplus[lane] = (first.len() as u32).wrapping_sub(second.len() as u32);
-                if part.positions.len() > LEAF_SIZE {
+                let size = part.positions.len();
+                if size > LEAF_SIZE {
                     node.inner |= 1 << lane;
                     node.below[lane] = (nodes.len() + 1 + waiting.len()) as u32;
                     let cells = part.cell.into_iter().flat_map(Cell::children);
                     waiting.push_back((part.children(cells), [first, second]));
                 } else {
-                    node.below[lane] = leaf_orders.len() as u32;
+                    (node.below[lane], node.lengths[lane]) =
+                        (chunk_count as u32, size.div_ceil(CHUNK) as u8);
+                    chunk_count += size.div_ceil(CHUNK);
                     leaf_orders.push([first, second]);
                 }
             }
             nodes.push(node);
             numbers.push([one, other]);
-            families.push(parts);
+            families.push((parts, leaf_orders));
         }
 
         let by_position = |values: &[u32]| -> Vec<u32> {
             tree.rows().iter().map(|&item| values[item as usize]).collect()
         };
         let (abscissas, names) = (by_position(items.abscissas), by_position(items.names));
-        let fit = |(node, parts): (&mut Node, Vec<Part<'_>>)| {
-            let mut leaves = Vec::new();
+        let fit = |(node, (parts, leaf_orders)): (&mut Node, (Vec<Part<'_>>, Vec<_>))| {
+            let (mut chunks, mut leaf_orders) = (Vec::new(), leaf_orders.into_iter());
             for (lane, Part { positions, cell }) in parts.into_iter().enumerate() {
                 let (points, own) =
                     (&tree.points()[positions.clone()], &abscissas[positions.clone()]);
                 node.least[lane] = own.iter().copied().min().unwrap_or(0);
                 node.most[lane] = own.iter().copied().max().unwrap_or(0);
                 let like = cell.map(Cell::enclosure);
-                let enclosure = if points.len() > LEAF_SIZE {
+                let enclosure = if node.inner >> lane & 1 != 0 {
                     like.unwrap_or_else(|| enclose(points, None))
                 } else {
                     let (enclosure, offsets) = enclose_with_offsets(points, like.as_ref());
-                    let orders = &leaf_orders[node.below[lane] as usize];
-                    let leaf = Leaf::new(&offsets, orders, positions.start);
-                    leaves.push((leaf, Labels::new(own, &names[positions.clone()])));
+                    let orders = leaf_orders.next().unwrap_or_default();
+                    let labels = own.chunks(CHUNK).zip(names[positions.clone()].chunks(CHUNK));
+                    let labels = labels.map(|(abscissas, names)| Labels::new(abscissas, names));
+                    chunks.extend(
+                        Chunk::of_leaf(&offsets, &orders, positions.start).into_iter().zip(labels),
+                    );
                     enclosure
                 };
                 let members = tree.rows()[positions].iter();
                 let tolerances = members.filter_map(|&item| items.tolerances.get(item as usize));
                 node.cells.set(lane, &widened(enclosure, tolerances));
             }
-            leaves
+            chunks
         };
         let fitted = parallel::map(nodes.iter_mut().zip(families).collect(), fit);
-        let mut all =
-            (Vec::with_capacity(leaf_orders.len()), Vec::with_capacity(leaf_orders.len()));
+        let mut all = (Vec::with_capacity(chunk_count), Vec::with_capacity(chunk_count));
         all.extend(fitted.into_iter().flatten());
         nodes.shrink_to_fit();
         numbers.shrink_to_fit();
         ranks.shrink_to_fit();
-        let ((leaves, labels), instructions) = (all, tree.instructions());
-        Ok(Self { nodes, orders: numbers, ranks, leaves, labels, instructions })
+        let ((chunks, labels), instructions) = (all, tree.instructions());
+        Ok(Self { nodes, orders: numbers, ranks, chunks, labels, instructions })
     }
 
     /// The ranks in each of a node's cells, from those in the node.
@@ -171,11 +186,11 @@ impl RankedTree {
     }
 
     pub(crate) fn leaf_count(&self) -> usize {
-        self.leaves.len()
+        self.nodes.iter().map(|node| (node.live & !node.inner).count_ones() as usize).sum()
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        let leaves = size_of_val(&*self.leaves) + size_of_val(&*self.labels);
+        let leaves = size_of_val(&*self.chunks) + size_of_val(&*self.labels);
         size_of_val(&*self.nodes) + size_of_val(&*self.orders) + self.ranks.bytes() + leaves
     }
 }

@@ -101,27 +101,28 @@ impl Kernel for Wedge<'_> {
                 tree.fetch(node.below[lane], [ranks[0][lane], ranks[1][lane]]);
             }
             for lane in bits(leaves) {
-                prefetch(&tree.leaves[node.below[lane] as usize]);
+                prefetch(&tree.chunks[node.chunks(lane)]);
             }
             let mut ramps = None;
             for lane in bits(leaves & on_origin).chain(bits(leaves & !on_origin)) {
                 cost.leaves_crossed += 1;
-                let (id, ranks) = (node.below[lane] as usize, [ranks[0][lane], ranks[1][lane]]);
-                let leaf = &tree.leaves[id];
-                let mut items = leaf.weigh(simd, ranks, Weights::Open)[0];
+                let (ranks, mut limit) = ([ranks[0][lane], ranks[1][lane]], *reach);
                 if let (None, Some(near), Some(far)) = (&ramps, &near, &far) {
                     ramps = Some([near.ramps(simd, &node.cells).0, far.ramps(simd, &node.cells).0]);
                 }
-                if let Some([near, far]) = &ramps {
-                    items &= between(
-                        leaf.sides(simd, near, &node.cells, lane),
-                        leaf.sides(simd, far, &node.cells, lane),
-                    );
-                }
-                let mut limit = *reach;
-                for at in bits(items) {
-                    cost.rows_tested += 1;
-                    limit = offer(tree.labels[id].names[at] as usize)?;
+                for id in node.chunks(lane) {
+                    let (chunk, cells) = (&tree.chunks[id], &node.cells);
+                    let mut items = chunk.weigh(simd, ranks, Weights::Open)[0];
+                    if let Some([near, far]) = &ramps {
+                        items &= between(
+                            chunk.sides(simd, near, cells, lane),
+                            chunk.sides(simd, far, cells, lane),
+                        );
+                    }
+                    for at in bits(items) {
+                        cost.rows_tested += 1;
+                        limit = offer(tree.labels[id].names[at] as usize)?;
+                    }
                 }
                 // A new far end takes exact arithmetic, so it should be worth it.
                 if limit < 0.75 * *reach {

@@ -1,10 +1,14 @@
-//! Up to 64 items: their points as 16-bit offsets, and their ranks as bytes.
+//! Up to 64 items of a leaf: their points as 16-bit offsets, and their ranks as bytes.
 
 use fearless_simd::{prelude::*, u8x64};
 use slantwise_geometry::probe::{Children, FAN_OUT, Leaves, Offsets, Ramps, Sides};
 
-/// The items in a leaf, which is what the kernel for offsets tests at once.
-pub(super) const LEAF_SIZE: usize = 64;
+/// The items in a chunk, which is what the kernel for offsets tests at once.
+pub(super) const CHUNK: usize = 64;
+
+/// The most items in a leaf. Against leaves of one chunk, a search reads about as many bytes from
+/// fewer places, which measures faster; four chunks gain no more.
+pub(super) const LEAF_SIZE: usize = 2 * CHUNK;
 
 /// The rank of an item that is not in an order, and of a spare place.
 const UNRANKED: u8 = u8::MAX;
@@ -25,29 +29,29 @@ pub(crate) enum Weights {
 
 #[derive(Clone, Debug)]
 #[repr(C)]
-pub(super) struct Leaf {
+pub(super) struct Chunk {
     offsets: [Offsets<2>; 2],
     /// Each item's place among the leaf's own in each order.
-    pub(super) ranks: [[u8; LEAF_SIZE]; 2],
+    pub(super) ranks: [[u8; CHUNK]; 2],
 }
 
-impl Leaf {
-    /// The orders list the leaf's items by position, and `start` is the position of the first.
-    pub(super) fn new(offsets: &[[i16; 2]], orders: &[Vec<u32>; 2], start: usize) -> Self {
-        let mut leaf =
-            Self { offsets: [Offsets([[0; 32]; 2]); 2], ranks: [[UNRANKED; LEAF_SIZE]; 2] };
+impl Chunk {
+    /// The chunks of a leaf. The orders list its items by position, and `start` is that of the first.
+    pub(super) fn of_leaf(offsets: &[[i16; 2]], orders: &[Vec<u32>; 2], start: usize) -> Vec<Self> {
+        let empty = Self { offsets: [Offsets([[0; 32]; 2]); 2], ranks: [[UNRANKED; CHUNK]; 2] };
+        let mut chunks = vec![empty; offsets.len().div_ceil(CHUNK)];
         for i in 0..2 {
             for (at, offset) in offsets.iter().enumerate() {
-                leaf.offsets[at / 32].0[i][at % 32] = offset[i];
+                chunks[at / CHUNK].offsets[at / 32 % 2].0[i][at % 32] = offset[i];
             }
-            for (&position, rank) in orders[i].iter().zip(0..) {
-                leaf.ranks[i][position as usize - start] = rank;
+            for (rank, at) in orders[i].iter().map(|&at| at as usize - start).enumerate() {
+                chunks[at / CHUNK].ranks[i][at % CHUNK] = rank as u8;
             }
         }
-        leaf
+        chunks
     }
 
-    /// The items that are surely on either side. The leaf is in this lane of its siblings.
+    /// The items that are surely on either side. The chunk's leaf is in this lane of its siblings.
     #[inline(always)]
     pub(super) fn sides<S: Simd>(
         &self,
@@ -77,12 +81,12 @@ impl Leaf {
     }
 }
 
-/// What few searches read of a leaf.
+/// What few searches read of a chunk.
 #[derive(Clone, Debug)]
 #[repr(C, align(64))]
 pub(super) struct Labels {
-    pub(super) abscissas: [u32; LEAF_SIZE],
-    pub(super) names: [u32; LEAF_SIZE],
+    pub(super) abscissas: [u32; CHUNK],
+    pub(super) names: [u32; CHUNK],
 }
 
 impl Labels {
