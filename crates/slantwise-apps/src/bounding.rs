@@ -141,7 +141,7 @@ impl<const D: usize> Boxes<D> {
 /// Up to sixteen cells with a common parent, and what bounds them.
 #[derive(Clone, Debug, PartialEq)]
 #[repr(C, align(64))]
-pub(crate) struct Node<V> {
+pub(crate) struct BoundingNode<V> {
     pub(crate) volumes: V,
     bounds: [u32; FAN_OUT + 1],
     /// The node of the first lane that is not a leaf. Those of the others follow it.
@@ -157,7 +157,7 @@ pub(crate) enum Branch {
     Leaf { start: u32, len: u8 },
 }
 
-impl<V> Node<V> {
+impl<V> BoundingNode<V> {
     #[inline(always)]
     pub(crate) fn branch(&self, lane: usize) -> Branch {
         let lane = lane % FAN_OUT;
@@ -172,7 +172,7 @@ impl<V> Node<V> {
 #[derive(Clone, Debug)]
 pub(crate) struct BoundingTree<V> {
     /// Breadth first. There is always a root.
-    pub(crate) nodes: Vec<Node<V>>,
+    pub(crate) nodes: Vec<BoundingNode<V>>,
     pub(crate) rows: Vec<u32>,
     /// Leaf by leaf, one coordinate of one vertex of all its shapes at a time. Spare numbers at the
     /// end let every column be read as sixteen lanes.
@@ -215,7 +215,7 @@ impl<V: Send> BoundingTree<V> {
         }
         let mut nodes = parallel::map(links, |(groups, bounds, first, inner)| {
             let live = low_bits(groups.len()) as u16;
-            Node { volumes: bound(groups, &ordered, each), bounds, first, inner, live }
+            BoundingNode { volumes: bound(groups, &ordered, each), bounds, first, inner, live }
         });
         nodes.shrink_to_fit();
         Self { nodes, rows, columns, width, instructions }

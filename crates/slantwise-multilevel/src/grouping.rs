@@ -13,7 +13,7 @@ pub(crate) const LEAF_SIZE: usize = 64;
 
 /// Up to sixteen cells with a common parent. A link of 0 is no link.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Node {
+pub(crate) struct GroupingNode {
     bounds: [u32; FAN_OUT + 1],
     pub(crate) live: u16,
     /// The lanes that are not leaves.
@@ -24,7 +24,7 @@ pub(crate) struct Node {
     pub(crate) secondary: [u32; FAN_OUT],
 }
 
-impl Node {
+impl GroupingNode {
     #[inline(always)]
     pub(crate) fn positions(&self, lane: usize) -> ops::Range<usize> {
         self.bounds[lane % FAN_OUT] as usize..self.bounds[lane % FAN_OUT + 1] as usize
@@ -41,7 +41,7 @@ pub(crate) struct Grouping<const D: usize> {
     width: usize,
     pub(crate) rows: Vec<u32>,
     /// Parents come before their children.
-    pub(crate) nodes: Vec<Node>,
+    pub(crate) nodes: Vec<GroupingNode>,
     /// By node, then by level.
     enclosures: Vec<Children<D>>,
     /// By level, then by run of 32 positions, with one run to spare.
@@ -58,7 +58,8 @@ impl<const D: usize> Grouping<D> {
         let mut families: Vec<(Vec<Cell<'_, D>>, _)> = vec![(tree.top().collect(), None)];
         let mut nodes = Vec::new();
         while let Some((cells, _)) = families.get(nodes.len()).cloned() {
-            let mut node = Node { live: low_bits(cells.len()) as u16, ..Node::default() };
+            let mut node =
+                GroupingNode { live: low_bits(cells.len()) as u16, ..GroupingNode::default() };
             for (lane, cell) in cells.into_iter().enumerate() {
                 node.bounds[lane] = cell.positions().start as u32;
                 node.bounds[lane + 1..].fill(cell.positions().end as u32);
@@ -120,7 +121,7 @@ impl<const D: usize> Grouping<D> {
 
     /// The bytes of a grouping whose nodes and leaves are all full.
     pub(crate) fn least_bytes(rows: usize, width: usize) -> usize {
-        let node = size_of::<Node>() + width * size_of::<Children<D>>();
+        let node = size_of::<GroupingNode>() + width * size_of::<Children<D>>();
         rows * (4 + 2 * D * width) + rows.div_ceil(FAN_OUT * LEAF_SIZE) * node
     }
 }

@@ -26,7 +26,7 @@ use super::SegmentQuery;
 use super::query::Earliest;
 use crate::plane::{Segment, cross, from_left};
 use crate::signed::{
-    Duals, Items, Place, RankedTree, Signs, Stops, Sum, Sums, Test, Weights, total,
+    Duals, Items, Place, RankedTree, Signs, Stops, Sum, Sums, Test, Weights, rank, total,
 };
 
 /// Segments are known by their rank in order of slope. Those of no length come first.
@@ -43,6 +43,7 @@ pub(super) struct Counter {
     dots: u32,
 }
 
+#[inline]
 fn by_slope([p, q]: &Segment, [a, b]: &Segment) -> Ordering {
     match cross(p, q, a, b) {
         Sign::Positive => Ordering::Less,
@@ -76,7 +77,7 @@ impl Counter {
 
     pub(super) fn count(&self, query: &SegmentQuery) -> (usize, Cost) {
         let (ends @ [a, b], edges) = (&from_left(&query.ends), &self.lines.edges);
-        let shallower = edges.partition_point(|edge| by_slope(edge, ends).is_lt()) as u32;
+        let shallower = rank(edges, |edge| by_slope(edge, ends).is_lt()) as u32;
         // Upside down the sum is the same, and the rays from `a` and `b` may cross fewer cells.
         let is_above = a[1].midpoint(b[1]) >= self.lines.origin[1];
         let (steeper_sign, mut sums) = (if is_above { 1 } else { -1 }, Sums::new());

@@ -30,7 +30,7 @@ pub(crate) struct Items<'a> {
 /// Up to sixteen cells with a common parent.
 #[derive(Clone, Debug, Default)]
 #[repr(C, align(64))]
-pub(super) struct Node {
+pub(super) struct RankedNode {
     /// The node of a cell's children, or a leaf's first chunk.
     pub(super) below: [u32; FAN_OUT],
     /// The range of each cell's abscissas.
@@ -46,7 +46,7 @@ pub(super) struct Node {
     lengths: [u8; FAN_OUT],
 }
 
-impl Node {
+impl RankedNode {
     #[inline(always)]
     pub(super) fn chunks(&self, lane: usize) -> ops::Range<usize> {
         let first = self.below[lane % FAN_OUT] as usize;
@@ -58,7 +58,7 @@ impl Node {
 #[derive(Clone, Debug)]
 pub(crate) struct RankedTree {
     /// Breadth first. There is always a root.
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<RankedNode>,
     /// For each node, its two orders in `ranks`. They are apart from it so that a search can fetch
     /// the ranks without waiting for the node.
     orders: Vec<[u32; 2]>,
@@ -104,7 +104,8 @@ impl RankedTree {
         let top = Part { positions: 0..count, cell: None }.children(tree.top());
         let mut waiting = VecDeque::from([(top, orders)]);
         while let Some((parts, orders)) = waiting.pop_front() {
-            let mut node = Node { live: low_bits(parts.len()) as u16, ..Node::default() };
+            let mut node =
+                RankedNode { live: low_bits(parts.len()) as u16, ..RankedNode::default() };
             for (lane, part) in parts.iter().enumerate() {
                 lane_of[part.positions.clone()].fill(lane as u8);
             }
@@ -135,7 +136,7 @@ impl RankedTree {
             tree.rows().iter().map(|&item| values[item as usize]).collect()
         };
         let (abscissas, names) = (by_position(items.abscissas), by_position(items.names));
-        let fit = |(node, (parts, leaf_orders)): (&mut Node, (Vec<Part<'_>>, Vec<_>))| {
+        let fit = |(node, (parts, leaf_orders)): (&mut RankedNode, (Vec<Part<'_>>, Vec<_>))| {
             let (mut chunks, mut leaf_orders) = (Vec::new(), leaf_orders.into_iter());
             for (lane, Part { positions, cell }) in parts.into_iter().enumerate() {
                 let (points, own) =

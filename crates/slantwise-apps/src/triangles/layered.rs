@@ -79,10 +79,13 @@ impl Layered {
             points.iter_mut().zip(keys(&frame, triangle)).for_each(|(level, key)| level.push(key));
         }
         let levels = points.each_ref().map(|points| Level::rounded(points, TOLERANCE));
-        // A few triangles need a whole node all the same.
-        let room = memory_limit.unwrap_or((GROWTH * own).max(1 << 20)).saturating_sub(own);
-        let forest = Forest::build(&levels, partitioner, Options::default().memory_limit(room))
-            .map_err(|error| error.with_own_bytes(own, memory_limit))?;
+        let within =
+            |bytes| Forest::build(&levels, partitioner, Options::default().memory_limit(bytes));
+        let forest = match within(memory_limit.unwrap_or(GROWTH * own).saturating_sub(own)) {
+            // A few triangles need a whole node all the same.
+            Err(Error::MemoryLimit { needed, .. }) if memory_limit.is_none() => within(needed)?,
+            built => built.map_err(|error| error.with_own_bytes(own, memory_limit))?,
+        };
         Ok(Self { triangles: triangles.to_vec(), frame, forest })
     }
 

@@ -51,7 +51,7 @@ enum Structure {
 
 impl TriangleIndex {
     /// Indexes a copy of the triangles. The partitioner works on lines in space, which are points
-    /// in six dimensions. Without a memory limit, the index keeps to 16 times the input or 1 MiB.
+    /// in six dimensions. Without a memory limit, secondary trees fill up to 16 times the input.
     ///
     /// # Errors
     /// A coordinate is not finite, the layout is `Bundles`, the index cannot keep to the memory
