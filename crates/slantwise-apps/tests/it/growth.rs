@@ -1,6 +1,7 @@
-//! How the cost of a query grows with the data, and the plain grouping that it is held against.
+//! How the cost of a query grows with the data, and the partitioners that it is measured with.
 
-use slantwise_apps::Cost;
+use slantwise_apps::{Cost, Partitioner, chan};
+use slantwise_geometry::probe::InstructionSet;
 use slantwise_multilevel::Error;
 use slantwise_tree::{Hierarchy, Tree};
 
@@ -38,4 +39,15 @@ pub(crate) fn kd<const D: usize>(points: &[[f64; D]], leaf_size: usize) -> Resul
         }
     }
     Ok(Tree::from_hierarchy(points, hierarchy)?)
+}
+
+/// The default partitioner, with trees that use these instructions.
+pub(crate) fn chan_with<const D: usize>(
+    instructions: InstructionSet,
+) -> Box<Partitioner<'static, D>> {
+    Box::new(move |points, leaf_size| {
+        let mut tree = chan(points, leaf_size)?;
+        tree.set_instructions(instructions);
+        Ok(tree)
+    })
 }

@@ -2,11 +2,12 @@
 
 use num_traits::ToPrimitive;
 use slantwise_apps::{Error, Layout, Options, Partitioner, Ray, SegmentIndex, SegmentQuery, chan};
+use slantwise_geometry::probe::InstructionSet;
 use slantwise_testkit::oracle::{first_hit, line_meets, segments_meet};
 use slantwise_testkit::{HARD, awkward, hard_family};
 use slantwise_tree::Tree;
 
-use crate::growth::{exponents, is_root_n, kd, steps};
+use crate::growth::{chan_with, exponents, is_root_n, kd, steps};
 
 type Segment = [[f64; 2]; 2];
 
@@ -173,15 +174,21 @@ fn a_hub_costs_no_tests() {
 }
 
 #[test]
-fn any_partitioner_gives_the_same_counts() {
+fn any_partitioner_gives_the_same_counts_and_hits() {
     let (segments, options) = (random(3000, 1), Options::default().layout(Layout::Multilevel));
     let large_leaves = |points: &[[f64; 2]], _| chan(points, 1500);
     let no_cells = |points: &[[f64; 2]], _| Ok(Tree::scan(points)?);
     let boxes = build(&segments, Layout::Boxes);
-    for partitioner in [&large_leaves as &Partitioner<'_, 2>, &no_cells, &kd] {
+    let sets = Vec::from_iter(InstructionSet::available().into_iter().map(chan_with));
+    let others = [&large_leaves as &Partitioner<'_, 2>, &no_cells, &kd];
+    for partitioner in sets.iter().map(|set| &**set as &Partitioner<'_, 2>).chain(others) {
         let index = SegmentIndex::build(&segments, partitioner, options).unwrap();
-        for query in random(32, 2).iter().map(|&[p, q]| SegmentQuery::segment(p, q).unwrap()) {
-            assert_eq!(index.count(&query), boxes.count(&query));
+        for [p, q] in random(32, 2) {
+            let (query, ray) = (SegmentQuery::segment(p, q).unwrap(), Ray::new(p, q).unwrap());
+            assert_eq!(
+                (index.count(&query), index.shoot(&ray)),
+                (boxes.count(&query), boxes.shoot(&ray))
+            );
         }
     }
 }

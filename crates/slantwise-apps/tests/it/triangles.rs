@@ -2,10 +2,11 @@
 
 use num_traits::ToPrimitive;
 use slantwise_apps::{Error, Layout, Options, TriangleIndex, chan};
+use slantwise_geometry::probe::InstructionSet;
 use slantwise_testkit::oracle::{first_triangle_hit, segment_meets_triangle};
 use slantwise_testkit::{awkward, hard_family};
 
-use crate::growth::{exponents, steps};
+use crate::growth::{chan_with, exponents, steps};
 
 type Point = [f64; 3];
 type Triangle = [Point; 3];
@@ -116,6 +117,25 @@ fn large_indexes_agree_with_each_other() {
                 (found, index.count(&[a, b]), index.shoot(between, direction))
             });
             assert!(boxes == levels && !boxes.0[0].is_empty(), "{name} {a:?} {b:?}");
+        }
+    }
+}
+
+#[test]
+fn every_instruction_set_gives_the_same_answers() {
+    let triangles = random(2000, 1);
+    let [expected, _] = both(&triangles);
+    for partitioner in InstructionSet::available().into_iter().map(chan_with) {
+        for options in
+            [Layout::Boxes, Layout::Multilevel].map(|layout| Options::default().layout(layout))
+        {
+            let index = TriangleIndex::build(&triangles, &*partitioner, options).unwrap();
+            for ends in random(16, 2) {
+                let answers = |index: &TriangleIndex| {
+                    (index.count(&ends), index.shoot(ends[0], towards(ends)))
+                };
+                assert_eq!(answers(&index), answers(&expected));
+            }
         }
     }
 }
