@@ -41,7 +41,7 @@ def test_a_cutting_can_be_chosen():
         PointIndex(points, method="wang", cutting="best")
     # Only Chazelle's cutting has this limit.
     with pytest.raises(ValueError, match="vertices of an approximation"):
-        PointIndex(np.random.default_rng(1).random((20_000, 3)), method="wang", cutting="chazelle")
+        PointIndex(np.random.default_rng(1).random((20_000, 5)), method="wang", cutting="chazelle")
 
 
 def test_one_range_gives_a_scalar_and_many_an_array():

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use slantwise_query::{Data, Frame, Hints, Options, Plan, Question, Ranges, Source, Value, Zone};
+use slantwise_query::{
+    Data, Frame, Hints, Index, Options, Plan, Question, Ranges, Source, Value, Zone,
+};
 use slantwise_testkit::oracle::Oracle;
 use slantwise_testkit::{Halfspace, Query, awkward, queries};
 
@@ -98,4 +100,29 @@ fn in_space() {
 #[test]
 fn in_five_dimensions() {
     check::<5>();
+}
+
+#[test]
+fn leaf_tables_settle_the_crossed_leaves_of_linear_ranges() {
+    let points = slantwise_testkit::hard_family::<2>("uniform", 500, 1).unwrap();
+    let zones = [Zone::Halfspace(vec![1.0, 1.0].into(), 1.0), Zone::Ball(vec![0.5; 2].into(), 0.3)];
+    let ranges = Ranges::new(2, 2, &|at| Ok(zones[at].clone())).unwrap();
+    let options = Options::with_plan(Plan::WangTables);
+    let index = Index::new(2, points.as_flattened(), &options).unwrap();
+    let costs = index.costs(&ranges, slantwise_index::disk::Verb::Count).unwrap();
+    assert!(costs[0].table_lookups > 0 && costs[0].table_lookups == costs[0].leaves_crossed);
+    assert!(costs[1].table_lookups == 0 && costs[1].leaves_crossed > 0);
+    assert_eq!(index.stats(false).unwrap().method, "wang-tables");
+    let refusal = Index::new(5, &[0.0; 5], &options).unwrap_err().to_string();
+    assert!(refusal.contains("dimension 5") && refusal.contains("leaf tables"), "{refusal}");
+}
+
+/// Only Chazelle's cutting has this limit.
+#[test]
+fn the_chosen_cutting_reaches_the_builder() {
+    let points = slantwise_testkit::hard_family::<5>("uniform", 20_000, 1).unwrap();
+    let mut options = Options::with_plan("wang".parse().unwrap());
+    options.cutting = "chazelle".parse().ok();
+    let refusal = Index::new(5, points.as_flattened(), &options).unwrap_err().to_string();
+    assert!(refusal.contains("vertices of an approximation"), "{refusal}");
 }
