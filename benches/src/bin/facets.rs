@@ -1,12 +1,12 @@
 //! The facets of convex hulls, against Qhull.
 
-use std::io::{BufWriter, Write};
-use std::process::{Command, ExitCode, Stdio};
+use std::process::ExitCode;
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use cpu_time::ProcessTime;
 use slantwise::ConvexHull;
 use slantwise_benches::Quantity::Seconds;
+use slantwise_benches::rivals::qhull::qconvex;
 use slantwise_benches::{Bench, Result, Target, data, grouped};
 
 const NOTE: &str = "\
@@ -39,17 +39,16 @@ fn row<const D: usize>(
         return Ok(());
     }
     let points = points();
-    let Some(summary) = qhull(points.as_flattened(), D)? else {
-        bench.skip(name, "`qconvex` is not installed (Debian: qhull-bin)");
-        return Ok(());
-    };
+    let Some(listing) = qconvex(bench, name, "Fv", &points)? else { return Ok(()) };
+    // Each line starts with its length.
+    let facets = sorted(listing.lines.iter().map(|line| line[1..].to_vec()).collect());
     let start = ProcessTime::now();
     let (hull, time) = (ConvexHull::new(&points), start.elapsed().as_secs_f64());
     let ours = sorted(hull?.facets().map(<[_]>::to_vec).collect());
-    let (count, theirs) = (ours.len(), summary.facets.len());
-    ensure!(ours == summary.facets, "{name}: the facets differ: {count}, and Qhull's {theirs}");
+    let (count, theirs) = (ours.len(), facets.len());
+    ensure!(ours == facets, "{name}: the facets differ: {count}, and Qhull's {theirs}");
     let (rival, remark) =
-        (("Qhull", Seconds(summary.seconds)), format!("{} facets", grouped(count)));
+        (("Qhull", Seconds(listing.seconds)), format!("{} facets", grouped(count)));
     bench.compare_remarking(name, Seconds(time), rival, Target::Faster(1.0), &remark);
     Ok(())
 }
@@ -58,33 +57,4 @@ fn sorted(mut facets: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
     facets.iter_mut().for_each(|facet| facet.sort_unstable());
     facets.sort_unstable();
     facets
-}
-
-struct Summary {
-    facets: Vec<Vec<usize>>,
-    seconds: f64,
-}
-
-/// `None` if Qhull is not installed.
-fn qhull(coordinates: &[f64], dimension: usize) -> Result<Option<Summary>> {
-    let mut command = Command::new("qconvex");
-    command.args(["s", "Fv"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = match command.spawn() {
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
-        child => child?,
-    };
-    let mut input = BufWriter::new(child.stdin.take().context("qconvex has no input")?);
-    writeln!(input, "{dimension}\n{}", coordinates.len() / dimension)?;
-    coordinates.iter().try_for_each(|x| writeln!(input, "{x:e}"))?;
-    drop(input.into_inner()?);
-    let output = child.wait_with_output()?;
-    let (facets, notes) = (String::from_utf8(output.stdout)?, String::from_utf8(output.stderr)?);
-    ensure!(output.status.success(), "qconvex failed: {notes}");
-    let time =
-        notes.lines().filter(|line| line.contains("CPU seconds")).flat_map(str::split_whitespace);
-    let rows = |line: &str| line.split_whitespace().skip(1).map(str::parse).collect();
-    Ok(Some(Summary {
-        facets: sorted(facets.lines().skip(1).map(rows).collect::<Result<_, _>>()?),
-        seconds: time.last().context("qconvex gave no time")?.parse()?,
-    }))
 }

@@ -5,6 +5,7 @@
 mod columns;
 mod kd_tree;
 mod linear;
+pub mod qhull;
 #[cfg(feature = "rstar")]
 pub mod rtree;
 

@@ -80,7 +80,7 @@ class PolytopeIndex:
 class ReportingIndex:
     """Points, indexed so that the cost of reporting a halfspace follows the size of the output.
 
-    It is two to four times as large as a ``PointIndex``. ``method`` builds its secondary trees.
+    It is a few times as large as a ``PointIndex``. ``method`` builds its secondary trees.
     """
 
     def __init__(self, points: Any, method: str = "auto", *, seed: int = 0) -> None:
