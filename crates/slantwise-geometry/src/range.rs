@@ -93,6 +93,13 @@ pub trait Range<const D: usize> {
         None
     }
 
+    /// A polygon that is the range but for a margin, if one is known; only in the plane. The two
+    /// agree on every point that is further than the margin, along either axis, from all edges. An
+    /// index of ranges then asks the range only about the others. A wrapper should forward it.
+    fn outline(&self) -> Option<(&Polygon, f64)> {
+        None
+    }
+
     /// The lower and upper corner of a closed upright box that surely holds the range, if one is
     /// known. A bound may be infinite, and an empty range may give a lower bound above the upper.
     /// A type that wraps other ranges should forward it.
@@ -122,6 +129,10 @@ macro_rules! forward_through {
 
             fn as_polygon(&self) -> Option<&Polygon> {
                 (**self).as_polygon()
+            }
+
+            fn outline(&self) -> Option<(&Polygon, f64)> {
+                (**self).outline()
             }
 
             fn bounds(&self) -> Option<([f64; D], [f64; D])> {

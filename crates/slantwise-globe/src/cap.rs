@@ -3,6 +3,7 @@
 use slantwise_geometry::probe::Search;
 use slantwise_geometry::{Annulus, Enclosure, Range, Relation};
 
+use crate::degrees::window_round;
 use crate::length::HALF_WAY_ROUND;
 use crate::vector::{ROUNDOFF, Vector, reach, scaled, squared_distance};
 use crate::{Error, InDegrees, Length, metres_to_chord, unit_vector};
@@ -51,8 +52,8 @@ impl Cap {
 
     /// The same cap as a range of longitudes and latitudes.
     pub fn in_degrees(self) -> InDegrees<Self> {
-        let cone = (self.axis, self.radii[1]);
-        InDegrees::new(self, [cone], None)
+        let window = window_round([(self.axis, self.radii[1])]);
+        InDegrees::new(self, window, None)
     }
 
     /// The longitude and latitude of the centre, as given.

@@ -1,13 +1,10 @@
 //! Ranges on the globe as ranges of longitudes and latitudes.
 
-use std::sync::Arc;
+use slantwise_geometry::{Enclosure, Polygon, Range, Relation};
 
-use slantwise_geometry::{Enclosure, Range, Relation};
-
-use crate::polygon::Tiles;
 use crate::position::sine_cosine;
+use crate::unit_vector;
 use crate::vector::{Vector, scaled};
-use crate::{Cap, SphericalPolygon, unit_vector};
 
 /// The lower and upper corner of a box of longitudes and latitudes.
 pub(crate) type Window = ([f64; 2], [f64; 2]);
@@ -31,23 +28,12 @@ const MAP: Window = ([-180.0, -90.0], [180.0, 90.0]);
 pub struct InDegrees<R> {
     range: R,
     window: Window,
-    tiles: Option<Arc<Tiles>>,
+    outline: Option<(Polygon, f64)>,
 }
 
 impl<R> InDegrees<R> {
-    /// `cones` cover the range. Each is a unit vector and a chord.
-    pub(crate) fn new(
-        range: R,
-        cones: impl IntoIterator<Item = (Vector, f64)>,
-        tiles: Option<Tiles>,
-    ) -> Self {
-        let (mut lower, mut upper) = (MAP.1, MAP.0);
-        for (low, high) in cones.into_iter().map(window_round) {
-            for i in 0..2 {
-                (lower[i], upper[i]) = (lower[i].min(low[i]), upper[i].max(high[i]));
-            }
-        }
-        Self { range, window: (lower, upper), tiles: tiles.map(Arc::new) }
+    pub(crate) fn new(range: R, window: Window, outline: Option<(Polygon, f64)>) -> Self {
+        Self { range, window, outline }
     }
 
     /// The range of unit vectors.
@@ -56,7 +42,14 @@ impl<R> InDegrees<R> {
     }
 }
 
-fn window_round(([x, y, z], chord): (Vector, f64)) -> Window {
+/// A window that holds some cones, each a unit vector and a chord.
+pub(crate) fn window_round(cones: impl IntoIterator<Item = (Vector, f64)>) -> Window {
+    cones.into_iter().map(window_of_cone).fold((MAP.1, MAP.0), |(lower, upper), (low, high)| {
+        ([0, 1].map(|i| lower[i].min(low[i])), [0, 1].map(|i| upper[i].max(high[i])))
+    })
+}
+
+fn window_of_cone(([x, y, z], chord): (Vector, f64)) -> Window {
     if chord > 1.4 {
         return MAP;
     }
@@ -76,7 +69,7 @@ fn window_round(([x, y, z], chord): (Vector, f64)) -> Window {
 }
 
 /// An enclosure of the unit vectors of a window on the map; `None` if it is too large to tell much.
-pub(crate) fn patch((lower, upper): Window) -> Option<Enclosure<3>> {
+fn patch((lower, upper): Window) -> Option<Enclosure<3>> {
     let middle = [0, 1].map(|i| lower[i].midpoint(upper[i]));
     let [across, along] = [0, 1].map(|i| ((upper[i] - lower[i]) / 2.0).to_radians());
     if across + along > 0.7 {
@@ -98,72 +91,28 @@ pub(crate) fn patch((lower, upper): Window) -> Option<Enclosure<3>> {
     })
 }
 
-#[inline]
-pub(crate) fn overlap(a: Window, b: Window) -> Window {
-    ([0, 1].map(|i| a.0[i].max(b.0[i])), [0, 1].map(|i| a.1[i].min(b.1[i])))
-}
-
-impl<R: Range<3>> InDegrees<R> {
+impl<R: Range<3>> Range<2> for InDegrees<R> {
     #[inline]
-    fn is_in_window(&self, position: &[f64; 2]) -> bool {
+    fn contains(&self, position: &[f64; 2]) -> bool {
         (0..2).all(|i| self.window.0[i] <= position[i] && position[i] <= self.window.1[i])
+            && unit_vector(*position).is_ok_and(|vector| self.range.contains(&vector))
     }
 
-    #[inline]
-    fn holds(&self, position: &[f64; 2]) -> bool {
-        unit_vector(*position).is_ok_and(|vector| self.range.contains(&vector))
-    }
-
-    fn relation_of(&self, asked: Window) -> Relation {
-        patch(asked).map_or(Relation::Crossed, |patch| self.range.classify(&patch))
-    }
-
-    /// Asks `judge` about the part of an enclosure's bounds that is in the window.
-    fn classify_by(
-        &self,
-        enclosure: &Enclosure<2>,
-        judge: impl Fn(Window) -> Relation,
-    ) -> Relation {
-        let (bounds, shared) = (enclosure.bounds(), overlap(enclosure.bounds(), self.window));
+    /// Asks the range about the part of the enclosure's bounds that is in the window.
+    fn classify(&self, enclosure: &Enclosure<2>) -> Relation {
+        let (bounds @ (lower, upper), (low, high)) = (enclosure.bounds(), self.window);
+        let shared = ([0, 1].map(|i| lower[i].max(low[i])), [0, 1].map(|i| upper[i].min(high[i])));
         if (0..2).any(|i| shared.0[i] > shared.1[i]) {
             return Relation::Outside;
         }
-        match judge(shared) {
+        match patch(shared).map_or(Relation::Crossed, |patch| self.range.classify(&patch)) {
             Relation::Inside if shared != bounds => Relation::Crossed,
             relation => relation,
         }
     }
-}
 
-impl Range<2> for InDegrees<Cap> {
-    #[inline]
-    fn contains(&self, position: &[f64; 2]) -> bool {
-        self.is_in_window(position) && self.holds(position)
-    }
-
-    fn classify(&self, enclosure: &Enclosure<2>) -> Relation {
-        self.classify_by(enclosure, |asked| self.relation_of(asked))
-    }
-
-    fn bounds(&self) -> Option<Window> {
-        Some(self.window)
-    }
-}
-
-impl Range<2> for InDegrees<SphericalPolygon> {
-    fn contains(&self, position: &[f64; 2]) -> bool {
-        self.is_in_window(position)
-            && match &self.tiles {
-                Some(tiles) => tiles.contains(&self.range, self.window, *position),
-                None => self.holds(position),
-            }
-    }
-
-    fn classify(&self, enclosure: &Enclosure<2>) -> Relation {
-        self.classify_by(enclosure, |asked| match &self.tiles {
-            Some(tiles) => tiles.classify(&self.range, self.window, asked),
-            None => self.relation_of(asked),
-        })
+    fn outline(&self) -> Option<(&Polygon, f64)> {
+        self.outline.as_ref().map(|(polygon, margin)| (polygon, *margin))
     }
 
     fn bounds(&self) -> Option<Window> {

@@ -81,7 +81,8 @@ fn lengths_are_read_and_converted() {
         assert!(text.parse::<Length>().is_err(), "{text}");
     }
     for metres in [0.0, 1e-3, 1.0, 1e4, 1.5e7] {
-        assert!((chord_to_metres(metres_to_chord(metres)) - metres).abs() <= 1e-15 * metres);
+        let back = chord_to_metres(metres_to_chord(metres));
+        approx::assert_relative_eq!(back, metres, epsilon = 0.0, max_relative = 1e-15);
     }
     assert_eq!((metres_to_chord(3e7), chord_to_metres(2.1)), (2.0, PI * EARTH_RADIUS));
 }

@@ -376,6 +376,10 @@ impl<const D: usize, O: Range<D>> Range<D> for AnyRange<D, O> {
         forward!(self.as_polygon())
     }
 
+    fn outline(&self) -> Option<(&Polygon, f64)> {
+        forward!(self.outline())
+    }
+
     fn bounds(&self) -> Option<([f64; D], [f64; D])> {
         forward!(self.bounds())
     }

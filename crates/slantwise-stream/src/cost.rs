@@ -43,8 +43,8 @@ fn record_price<const D: usize>(tree: &Tree<D>, record: &Record) -> f64 {
     }
 }
 
-/// The price of giving a group's total to one member.
-const MEMBER: f64 = 3.0;
+/// The price of giving a group's total to one member. Most get it together, through a parent group.
+const MEMBER: f64 = 1.0;
 
 /// A point on its way, and a guess at the cell that it will end in.
 struct Probe<const D: usize> {

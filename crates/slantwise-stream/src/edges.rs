@@ -58,6 +58,19 @@ impl Window {
         (crossed & record.edges ^ steps, level & !sure & record.edges)
     }
 
+    /// The edges of a record that may be within a [`safe_margin`] of a point.
+    #[inline(always)]
+    fn near<S: Simd>(&self, simd: S, record: &Record, [x, y]: [f64; 2], margin: f64) -> u8 {
+        let (x, y) = (f64x8::from_slice(simd, &self.x) - x, f64x8::from_slice(simd, &self.y) - y);
+        let (next_x, next_y) = (x.slide::<1>(x), y.slide::<1>(y));
+        let beside = x.min(next_x).max(-x.max(next_x)).max(y.min(next_y).max(-y.max(next_y)));
+        let (run, rise) = (next_x - x, next_y - y);
+        let (reach, height) = ((run.abs() + rise.abs()) * margin, (run * y - rise * x).abs());
+        // Nothing is less than an overflow, and underflow adds less than the floor.
+        let is_off_line = (reach + f64::MIN_POSITIVE).simd_lt(height) & height.simd_lt(f64::MAX);
+        !((beside.simd_gt(margin) | is_off_line).to_bitmask() as u8) & record.edges
+    }
+
     /// The exact form of [`crossings`](Self::crossings): their mask, and whether the point is on
     /// an edge.
     #[cold]
@@ -81,8 +94,18 @@ impl Window {
 }
 
 /// Appends a polygon's windows, and its records for the whole plane.
-pub(crate) fn add(polygon: &Polygon, range: u32, windows: &mut Vec<Window>, to: &mut Vec<Record>) {
-    let flags = if polygon.boundary() == Boundary::Included { Record::CLOSED } else { 0 };
+pub(crate) fn add(
+    polygon: &Polygon,
+    is_outline: bool,
+    range: u32,
+    windows: &mut Vec<Window>,
+    to: &mut Vec<Record>,
+) {
+    let flags = match polygon.boundary() {
+        _ if is_outline => Record::OUTLINE,
+        Boundary::Included => Record::CLOSED,
+        _ => 0,
+    };
     for part in polygon.parts() {
         for ring in part {
             for start in (0..ring.len() - 1).step_by(WIDTH) {
@@ -109,15 +132,16 @@ pub(crate) struct Tally {
 
 impl Tally {
     /// Goes on through up to 64 records, and marks the last one of each part that holds the point.
+    /// The second mask marks the records of outlines that pass too near it to tell.
     #[inline(always)]
     pub(crate) fn parts_holding<S: Simd>(
         &mut self,
         simd: S,
-        windows: &[Window],
+        (windows, margins): (&[Window], &[f64]),
         records: &[Record],
         point: [f64; 2],
-    ) -> u64 {
-        let mut found = 0;
+    ) -> (u64, u64) {
+        let (mut found, mut unsettled) = (0, 0);
         for (at, record) in records.iter().enumerate().filter(|(_, record)| record.edges != 0) {
             let window = &windows[record.window as usize];
             let (mut crossings, unsure) = window.crossings(simd, record, point);
@@ -125,6 +149,11 @@ impl Tally {
                 let on_edge;
                 (crossings, on_edge) = window.exact_crossings(record, point);
                 self.touched |= on_edge;
+            }
+            if record.is(Record::OUTLINE) {
+                let is_near = window.near(simd, record, point, margins[record.range as usize]) != 0;
+                self.touched |= is_near;
+                unsettled |= u64::from(self.touched & record.is(Record::LAST)) << at;
             }
             self.odd ^= crossings ^ record.flags & Record::ODD;
             let is_odd = self.odd.count_ones() % 2 == 1;
@@ -134,7 +163,7 @@ impl Tally {
             self.odd &= u8::from(is_last).wrapping_sub(1);
             self.touched &= !is_last;
         }
-        found
+        (found, unsettled)
     }
 }
 
@@ -144,10 +173,20 @@ pub(crate) fn planar<const D: usize>(point: &[f64; D]) -> [f64; 2] {
     [point[0], point[1 % D]]
 }
 
-/// A polygon's bounds, in code that is compiled for every dimension.
-pub(crate) fn bounds<const D: usize>(polygon: &Polygon) -> Bounds<D> {
+/// An outline's margin, widened by far more than rounding can move a coordinate near it; 0 stays 0.
+pub(crate) fn safe_margin((polygon, margin): (&Polygon, f64)) -> f64 {
+    if margin == 0.0 {
+        return margin;
+    }
+    let Bounds::<2> { lower, upper } = bounds(polygon, 0.0);
+    let size = lower.iter().chain(&upper).fold(margin, |size, x| x.abs().max(size));
+    (margin + 64.0 * f64::EPSILON * size).min(f64::MAX)
+}
+
+/// A polygon's bounds and a margin round them, in code that is compiled for every dimension.
+pub(crate) fn bounds<const D: usize>(polygon: &Polygon, margin: f64) -> Bounds<D> {
     polygon.bounds().map_or(Bounds::EVERYTHING, |(lower, upper)| Bounds {
-        lower: std::array::from_fn(|i| lower[i % 2]),
-        upper: std::array::from_fn(|i| upper[i % 2]),
+        lower: std::array::from_fn(|i| (lower[i % 2] - margin).max(f64::MIN)),
+        upper: std::array::from_fn(|i| (upper[i % 2] + margin).min(f64::MAX)),
     })
 }

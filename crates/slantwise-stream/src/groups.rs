@@ -55,12 +55,17 @@ impl Groups {
         Members { groups: self, added: [].iter(), rest: set }
     }
 
+    pub(crate) fn parts(&self, set: u32) -> impl Iterator<Item = u32> {
+        let parts = self.group(set).map(|group| group.added.iter().chain([&group.parent]));
+        parts.into_iter().flatten().copied().filter(|&part| part != self.empty)
+    }
+
     /// Turns a count for each set into a count for each range.
     pub(crate) fn spread(&self, mut counts: Vec<u64>) -> Vec<u64> {
         // A group is younger than its parent, so it hands its count up before the parent's turn.
         for set in (0..counts.len()).rev() {
-            let (Some(group), count) = (self.group(set as u32), counts[set]) else { continue };
-            group.added.iter().chain([&group.parent]).for_each(|&to| counts[to as usize] += count);
+            let count = counts[set];
+            self.parts(set as u32).for_each(|part| counts[part as usize] += count);
         }
         counts.resize(self.empty as usize, 0);
         counts

@@ -127,6 +127,13 @@ impl<const D: usize, R> RangeIndex<D, R> {
         self.tree.groups.members(set)
     }
 
+    /// A set of several ranges as disjoint sets with lower numbers: single ranges, and at most one
+    /// other. Any other set has no parts. Where ranges overlap heavily, handing totals from part to
+    /// part takes far fewer steps than handing them to all [`members`](Self::members).
+    pub fn parts(&self, set: u32) -> impl Iterator<Item = u32> {
+        self.tree.groups.parts(set)
+    }
+
     /// About how much memory the index takes now, without the ranges themselves.
     pub fn bytes(&self) -> usize {
         self.tree.bytes()

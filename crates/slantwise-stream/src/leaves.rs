@@ -57,7 +57,12 @@ impl<const D: usize> Walk<'_, D> {
             }
             let mut found = 0;
             if D == 2 && leaf.has_edges {
-                found |= tally.parts_holding(simd, &tree.windows, records, planar(point));
+                let polygons = (&*tree.windows, &*tree.margins);
+                let (sure, unsettled) = tally.parts_holding(simd, polygons, records, planar(point));
+                found = sure;
+                if unsettled != 0 {
+                    found |= self.shapes.holding(records, unsettled, point);
+                }
             }
             if leaf.has_ranges {
                 found |= self.ranges_holding(records, point);

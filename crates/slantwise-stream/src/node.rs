@@ -27,6 +27,8 @@ impl Record {
     pub(crate) const CLOSED: u8 = 4;
     /// The range covers the cell. It stays a record only if there is no room for another group.
     pub(crate) const COVERS: u8 = 8;
+    /// The edges are an outline of the range, which itself decides within its margin of them.
+    pub(crate) const OUTLINE: u8 = 16;
 
     #[inline(always)]
     pub(crate) fn whole(range: u32, flags: u8) -> Self {

@@ -35,7 +35,8 @@ impl Question {
 pub(crate) trait Shapes<const D: usize>: Sync {
     fn count(&self) -> usize;
 
-    fn polygon(&self, range: u32) -> Option<&Polygon>;
+    /// The range as a polygon, with a margin of 0, or else its outline.
+    fn polygon(&self, range: u32) -> Option<(&Polygon, f64)>;
 
     fn bounds(&self, range: u32) -> Bounds<D>;
 
@@ -53,8 +54,10 @@ impl<const D: usize, R: Range<D> + Sync> Shapes<D> for Vec<R> {
         self.len()
     }
 
-    fn polygon(&self, range: u32) -> Option<&Polygon> {
-        self[range as usize].as_polygon().filter(|_| D == 2)
+    fn polygon(&self, range: u32) -> Option<(&Polygon, f64)> {
+        let range = Some(&self[range as usize]).filter(|_| D == 2)?;
+        let outline = || range.outline().filter(|(_, margin)| margin.is_normal() && *margin > 0.0);
+        range.as_polygon().map(|polygon| (polygon, 0.0)).or_else(outline)
     }
 
     fn bounds(&self, range: u32) -> Bounds<D> {

@@ -43,6 +43,8 @@ pub(crate) struct Tree<const D: usize> {
     pub(crate) windows: Vec<Window>,
     /// A box around each range.
     pub(crate) bounds: Vec<Bounds<D>>,
+    /// The margin of each range's outline, and some more for rounding; empty if none has one.
+    pub(crate) margins: Vec<f64>,
     /// Whether any range but a polygon has bounds.
     pub(crate) has_bounds: bool,
     pub(crate) groups: Groups,
@@ -66,7 +68,7 @@ impl<const D: usize> Tree<D> {
         }
         let count = shapes.count() as u32;
         let polygons = (0..count).filter_map(|range| shapes.polygon(range));
-        let rings = polygons.flat_map(|polygon| polygon.parts().flatten());
+        let rings = polygons.flat_map(|(polygon, _)| polygon.parts().flatten());
         let needed = rings.map(|ring| (ring.len() - 1).div_ceil(WIDTH)).sum();
         if needed > LIMIT {
             return Err(Error::Limit { what: "runs of seven edges", limit: LIMIT });
@@ -76,13 +78,18 @@ impl<const D: usize> Tree<D> {
         records.push(Record::default());
         for range in 0..count {
             match shapes.polygon(range) {
-                Some(polygon) => edges::add(polygon, range, &mut windows, &mut records),
+                Some((polygon, margin)) => {
+                    edges::add(polygon, margin > 0.0, range, &mut windows, &mut records)
+                }
                 None => records.push(Record::whole(range, 0)),
             }
         }
+        let margin = |range| shapes.polygon(range).map_or(0.0, edges::safe_margin);
+        let has_outlines = records.iter().any(|record| record.is(Record::OUTLINE));
+        let margins = (0..if has_outlines { count } else { 0 }).map(margin).collect();
         let bounds = |range| match shapes.polygon(range) {
             // A wrapper may forward the polygon and not its bounds.
-            Some(polygon) => edges::bounds(polygon),
+            Some((polygon, _)) => edges::bounds(polygon, margin(range)),
             None => shapes.bounds(range),
         };
         let limit = options.memory_limit.saturating_add(records.len().saturating_mul(ALLOWANCE));
@@ -93,6 +100,7 @@ impl<const D: usize> Tree<D> {
         let tree = Self {
             options,
             windows,
+            margins,
             has_bounds: records[1..].iter().any(is_bounded),
             bounds,
             groups: Groups::new(count),

@@ -3,23 +3,24 @@
 mod arc;
 mod cone;
 mod lanes;
+mod outline;
 mod probe;
 mod terms;
-mod tiles;
 mod wide;
 
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::Range as Span;
 
 use slantwise_geometry::probe::Search;
 use slantwise_geometry::{Enclosure, Range, Relation};
 
+use crate::degrees::window_round;
 use crate::vector::{Vector, direction, dot, sum};
 use crate::{Error, InDegrees, unit_vectors};
 use arc::may_touch;
 use cone::{Cone, ConeTree};
 use probe::PolygonProbe;
 use terms::{Chains, Term, Triangle};
-pub(crate) use tiles::Tiles;
 
 const MAX_VERTICES: usize = 1 << 30;
 
@@ -58,6 +59,8 @@ pub struct SphericalPolygon {
 #[derive(Clone, Debug)]
 struct Part {
     terms: ConeTree<Term>,
+    /// The vertices of each ring, which ends where it began.
+    rings: Box<[Span<usize>]>,
     /// Whether the part is what the sum of its terms leaves out.
     is_complement: bool,
 }
@@ -82,27 +85,32 @@ impl SphericalPolygon {
     {
         let (mut chains, mut made, mut given) = (Chains::default(), Vec::new(), 0);
         for rings in parts {
-            let (mut terms, mut is_complement) = (Vec::new(), false);
+            let (mut terms, mut spans, mut is_complement) = (Vec::new(), Vec::new(), false);
             for ring in rings {
-                is_complement ^= add_ring(&mut chains, ring.as_ref(), given, &mut terms)?;
+                is_complement ^=
+                    add_ring(&mut chains, ring.as_ref(), given, &mut terms, &mut spans)?;
                 given += ring.as_ref().len();
             }
             if !terms.is_empty() {
                 let terms = ConeTree::new(terms);
-                made.push((terms.cone(), Part { terms, is_complement }));
+                made.push((terms.cone(), Part { terms, rings: spans.into(), is_complement }));
             }
         }
         chains.shrink_to_fit();
         Ok(Self { chains, parts: ConeTree::new(made) })
     }
 
-    /// The same polygon as a range of longitudes and latitudes. As it is asked, it files its edges
-    /// by tiles of the map, in at most about 256 more bytes a vertex.
+    /// The same polygon as a range of longitudes and latitudes. It gets a flat
+    /// [outline](Range::outline) of a few times as many vertices.
     pub fn in_degrees(self) -> InDegrees<Self> {
         let cones = self.parts.items().iter().map(|(cone, _)| (cone.axis, cone.radius));
-        let cones: Vec<_> = cones.collect();
-        let tiles = Tiles::new(&self);
-        InDegrees::new(self, cones, tiles)
+        let window = window_round(cones);
+        let outline = outline::outline(&self);
+        InDegrees::new(self, window, outline)
+    }
+
+    fn rings(&self, part: &Part) -> impl Iterator<Item = &[Vector]> {
+        part.rings.iter().map(|span| &self.chains.vertices[span.clone()])
     }
 
     fn part_contains(&self, part: &Part, point: &Vector, unit: Vector) -> bool {
@@ -134,12 +142,13 @@ impl SphericalPolygon {
     }
 }
 
-/// Appends a ring's terms. Returns whether it encloses what their sum leaves out.
+/// Appends a ring's terms and the span of its vertices. Returns whether it encloses what their sum leaves out.
 fn add_ring(
     chains: &mut Chains,
     ring: &[[f64; 2]],
     given: usize,
     terms: &mut Vec<(Cone, Term)>,
+    spans: &mut Vec<Span<usize>>,
 ) -> Result<bool, Error> {
     let mut vertices = unit_vectors(ring).map_err(|error| match error {
         Error::Position { index, cause } => cause.at(given + index),
@@ -162,6 +171,7 @@ fn add_ring(
     let first = chains.vertices.len() as u32;
     chains.vertices.extend(vertices);
     let last = chains.vertices.len() as u32 - 1;
+    spans.push(first as usize..chains.vertices.len());
     chains.measure(first, last);
     let cone = *chains.cone(first, last);
     if !cone.is_convex() {

@@ -110,6 +110,10 @@ impl Range<2> for OnMap {
         on_map!(self.as_polygon())
     }
 
+    fn outline(&self) -> Option<(&Polygon, f64)> {
+        on_map!(self.outline())
+    }
+
     fn bounds(&self) -> Option<([f64; 2], [f64; 2])> {
         on_map!(self.bounds())
     }

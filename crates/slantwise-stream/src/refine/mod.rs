@@ -222,7 +222,8 @@ impl<const D: usize> Splitter<D> {
         for records in records.chunk_by(|a, b| a.range == b.range) {
             if D == 2 && records[0].edges != 0 {
                 let Self { starts, entries, latest, .. } = self;
-                Raster::new(grid, &starts[1], entries, latest).polygon(
+                let margin = tree.margins.get(records[0].range as usize).copied().unwrap_or(0.0);
+                Raster::new(grid, &starts[1], margin, entries, latest).polygon(
                     &tree.windows,
                     records,
                     most,

@@ -33,6 +33,8 @@ pub(super) struct Raster<'a, const D: usize> {
     grid: &'a Grid<D>,
     /// Where each row starts.
     heights: &'a [f64; SIDE + 1],
+    /// The edges of an outline go to the cells within this distance too.
+    margin: f64,
     entries: &'a mut Vec<Entry>,
     latest: &'a mut [u32],
     /// The cells that an edge of the part at hand was handed to.
@@ -50,11 +52,22 @@ impl<'a, const D: usize> Raster<'a, D> {
     pub(super) fn new(
         grid: &'a Grid<D>,
         heights: &'a [f64; SIDE + 1],
+        margin: f64,
         entries: &'a mut Vec<Entry>,
         latest: &'a mut [u32],
     ) -> Self {
         let empty = [0; SIDE];
-        Self { grid, heights, entries, latest, touched: empty, odd: empty, rows: 0, inverted: 0 }
+        Self {
+            grid,
+            heights,
+            margin,
+            entries,
+            latest,
+            touched: empty,
+            odd: empty,
+            rows: 0,
+            inverted: 0,
+        }
     }
 
     /// Hands out the records of one polygon. It gives up once there are more than `most` entries.
@@ -136,19 +149,26 @@ impl<'a, const D: usize> Raster<'a, D> {
     fn edge(&mut self, [a, b]: [&Vertex; 2], record: &Record, bit: u8, fresh: usize) {
         let (frame, columns) = (&self.grid.frame, self.grid.count(0));
         let (low, high) = if a.at[1] <= b.at[1] { (a, b) } else { (b, a) };
-        if high.at[1] < frame.lower[Self::Y] || frame.upper[Self::Y] < low.at[1] {
+        let (margin, mut rows) = (self.margin, low.row..high.row + 1);
+        let (lowest, highest) = (low.at[1] - margin, high.at[1] + margin);
+        if highest < frame.lower[Self::Y] || frame.upper[Self::Y] < lowest {
             return;
+        } else if margin > 0.0 {
+            rows = self.grid.slice(Self::Y, lowest)..self.grid.slice(Self::Y, highest) + 1;
         }
         // Bounds on the edge's x where it enters and leaves each row.
         let bottom = frame.lower[Self::Y];
         let mut entering =
             if low.at[1] < bottom { x_at(low.at, high.at, bottom) } else { [low.at[0]; 2] };
-        for row in low.row..high.row + 1 {
+        for row in rows {
             let top = self.heights[row + 1];
             let leaving =
                 if top < high.at[1] { x_at(low.at, high.at, top) } else { [high.at[0]; 2] };
-            let (left, right) = (entering[0].min(leaving[0]), entering[1].max(leaving[1]));
+            let (mut left, mut right) = (entering[0].min(leaving[0]), entering[1].max(leaving[1]));
             entering = leaving;
+            if margin > 0.0 {
+                [left, right] = x_near(low.at, high.at, [self.heights[row], top], margin);
+            }
             let before = low_bits(self.columns_left(left).min(columns));
             let through = if right < frame.lower[0] { 0 } else { self.grid.slice(0, right) + 1 };
             let run = low_bits(through) & !before;
@@ -168,7 +188,7 @@ impl<'a, const D: usize> Raster<'a, D> {
                 if at < fresh || self.entries.get(at).is_none_or(|entry| entry.cell != cell) {
                     at = self.entries.len();
                     self.latest[cell as usize] = at as u32;
-                    let flags = record.flags & Record::CLOSED;
+                    let flags = record.flags & (Record::CLOSED | Record::OUTLINE);
                     let record = Record { edges: 0, steps: [0; 2], flags, ..*record };
                     self.entries.push(Entry { cell, record });
                 }
@@ -185,6 +205,17 @@ impl<'a, const D: usize> Raster<'a, D> {
 #[inline(always)]
 fn split(cell: u32, columns: usize) -> (usize, usize) {
     (cell as usize >> columns.trailing_zeros(), cell as usize & (columns - 1))
+}
+
+/// Bounds on the `x` of the points between two heights that are within a margin of a rising edge.
+#[inline(always)]
+fn x_near(low: [f64; 2], high: [f64; 2], [bottom, top]: [f64; 2], margin: f64) -> [f64; 2] {
+    let at = |y: f64, end: [f64; 2]| match low[1] < y && y < high[1] {
+        true => x_at(low, high, y),
+        false => [end[0]; 2],
+    };
+    let (from, to) = (at(bottom - margin, low), at(top + margin, high));
+    [from[0].min(to[0]) - margin, from[1].max(to[1]) + margin]
 }
 
 /// Bounds on the `x` of a rising edge at a height between its ends.

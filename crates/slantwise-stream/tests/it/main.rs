@@ -2,6 +2,7 @@
 
 mod answers;
 mod costs;
+mod outlines;
 
 use slantwise_geometry::{Halfspace, Polygon, Range};
 use slantwise_stream::{Hits, Options, RangeIndex};
