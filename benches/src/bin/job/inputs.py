@@ -94,20 +94,19 @@ def cells(inputs: Inputs, path: Path) -> None:
     write_zones(map(shapely.get_coordinates, zones), path)
 
 
-def uniform(rows: int) -> pl.DataFrame:
-    x, y = np.random.default_rng(4).random((2, rows)).round(9)
-    return pl.DataFrame({"x": x, "y": y})
+def uniform(rows: int, axes: str = "xy") -> pl.DataFrame:
+    columns = np.random.default_rng(4).random((len(axes), rows)).round(9)
+    return pl.DataFrame(dict(zip(axes, columns, strict=True)))
 
 
-def lines(count: int) -> Callable[[Inputs, Path], object]:
-    """Halfplanes whose lines cross the unit square."""
+def lines(count: int, axes: str = "xy") -> Callable[[Inputs, Path], object]:
+    """Halfspaces whose boundaries cross the unit cube."""
     random = np.random.default_rng(5)
-    normals = random.normal(size=(count, 2))
-    offsets = (normals * random.random((count, 2))).sum(axis=1)
+    normals = random.normal(size=(count, len(axes)))
+    offsets = (normals * random.random(normals.shape)).sum(axis=1)
     rows = zip(normals.tolist(), offsets.tolist(), strict=True)
-    return lambda _, path: path.write_text(
-        "".join(f"{a!r}*x {b:+}*y <= {offset!r}\n" for (a, b), offset in rows)
-    )
+    form = " ".join(f"{{:+}}*{axis}" for axis in axes) + " <= {!r}\n"
+    return lambda _, path: path.write_text("".join(form.format(*a, b) for a, b in rows))
 
 
 def strips(count: int, left: float = 0.0) -> list[Floats]:
@@ -139,6 +138,10 @@ RECIPES: dict[str, Callable[[Inputs, Path], object]] = {
     "square.csv": lambda _, path: uniform(PLANNER_ROWS).write_csv(path),
     "square-sorted.parquet": lambda _, path: write_parquet(uniform(PLANNER_ROWS).sort("x"), path),
     **{f"lines-{count}.txt": lines(count) for count in (10, 300, 1000, 3000, 20_000)},
+    "cube-3d.parquet": lambda _, path: write_parquet(uniform(PLANNER_ROWS, "xyz"), path),
+    "cube-5d.parquet": lambda _, path: write_parquet(uniform(PLANNER_ROWS, "xyzuv"), path),
+    **{f"planes-3d-{count}.txt": lines(count, "xyz") for count in (100, 300, 1000)},
+    **{f"planes-5d-{count}.txt": lines(count, "xyzuv") for count in (200, 600, 1500)},
     "strips-100.geojson": lambda _, path: write_zones(strips(100), path),
     "strips-10000.geojson": lambda _, path: write_zones(strips(10_000), path),
     "strips-late.geojson": decoy(flipped=False),

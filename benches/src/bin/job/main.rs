@@ -16,7 +16,8 @@ at their best of three. `world` is 10^7 random cities with normal noise of 0.1 d
 counts that differ are reported and fail nothing. `ten-times`, `summarize` (six aggregates), `assign` (to \
 Parquet), `globe` and `frames` (Python, from memory) are variants of `count/countries`. The `auto` rows \
 count 10^6 uniform points, beside the better of `--method stream` and `--method chan`: in halfplanes, thin \
-slanted strips and large triangles, from a sorted file whose strips come late or early, and from a pipe.";
+slanted strips, large triangles and halfspaces of more dimensions, \
+from a sorted file whose strips come late or early, and from a pipe.";
 
 fn main() -> ExitCode {
     slantwise_benches::run("job", "The whole job", |bench| {

@@ -239,6 +239,11 @@ ROWS: dict[str, Callable[[Bench, str], Iterator[Row]]] = {
             *(f"triangles-{count}.geojson" for count in (100, 5000)),
         ]
     },
+    **{
+        f"auto/planes-{d}d-{n}": partial(planner, f"cube-{d}d.parquet", f"planes-{d}d-{n}.txt")
+        for d, counts in ((3, (100, 300, 1000)), (5, (200, 600, 1500)))
+        for n in counts
+    },
     "auto/sorted-late": partial(planner, "square-sorted.parquet", "strips-late.geojson"),
     "auto/sorted-early": partial(planner, "square-sorted.parquet", "strips-early.geojson"),
     "auto/piped-10": partial(planner, "square.csv", "lines-10.txt"),

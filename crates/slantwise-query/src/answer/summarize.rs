@@ -147,17 +147,29 @@ impl Job<'_> {
             return Ok(());
         };
         workers.try_for_each(|worker| sets.absorb(&worker.tally, None))?;
-        let (none, mut pairs) = (self.planner.ranges.len() as u32, Vec::new());
-        for set in (0..sets.owners()).filter(|&set| sets.has_records(set)) {
-            match set <= none {
-                true => pairs.push((set, set)),
-                false => stream.members(set, &mut |range| pairs.push((range, set))),
+        let (none, mut pairs, mut parts) = (self.planner.ranges.len() as u32, vec![], vec![]);
+        // Each round hands what the sets have to their parts. It ends within the depth of the index.
+        while sets.owners() > 0 {
+            let (mut smaller, mut handed_on) = (Tally::new(&self.reading.recipe), Vec::new());
+            for set in (0..sets.owners()).filter(|&set| sets.has_records(set)) {
+                if set <= none {
+                    parts.push(set)
+                } else {
+                    stream.parts(set, &mut parts)
+                }
+                for part in parts.drain(..) {
+                    let list = if part <= none { &mut pairs } else { &mut handed_on };
+                    list.push((part, set));
+                }
+                if pairs.len() >= PAIRS_AT_ONCE {
+                    tally.merge(&sets, pairs.drain(..), None)?;
+                }
             }
-            if pairs.len() >= PAIRS_AT_ONCE {
-                tally.merge(&sets, pairs.drain(..), None)?;
-            }
+            tally.merge(&sets, pairs.drain(..), None)?;
+            smaller.merge(&sets, handed_on, None)?;
+            sets = smaller;
         }
-        tally.merge(&sets, pairs, None)
+        Ok(())
     }
 
     /// Answers for the records that were put aside, from a tree over them.

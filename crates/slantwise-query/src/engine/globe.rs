@@ -72,6 +72,10 @@ impl Stream for Wrapping {
         self.0.members(set, visit);
     }
 
+    fn parts(&self, set: u32, parts: &mut Vec<u32>) {
+        self.0.parts(set, parts);
+    }
+
     fn cost(&self, points: &[f64]) -> f64 {
         self.0.cost(&wrapped(points))
     }

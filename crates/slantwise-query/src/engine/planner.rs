@@ -13,11 +13,11 @@ use slantwise_index::disk::Verb;
 use slantwise_io::Batch;
 
 use super::{Extent, Stream};
-use crate::{Index, Options, Plan, Ranges, Result, Source, Stats};
+use crate::{Index, MAX_DIMENSION, Options, Plan, Ranges, Result, Source, Stats};
 
-/// What a point costs in a tree, in the nanoseconds of [`Stream::cost`]: its share of the build,
-/// and a fifth more for the searches. Where the stream costs as much, they take no more than that.
-const TREE_COST: f64 = 450.0;
+/// What a point costs in a tree of each dimension from 1, in the nanoseconds of [`Stream::cost`]: its
+/// share of the build, and a little for the searches, which are cheap where the stream costs as much.
+const TREE_COSTS: [f64; MAX_DIMENSION] = [180.0, 380.0, 650.0, 950.0, 2100.0, 3400.0];
 
 /// One question on its way through the engines.
 pub(crate) struct Planner<'a> {
@@ -28,6 +28,8 @@ pub(crate) struct Planner<'a> {
     stream: Option<Box<dyn Stream>>,
     start: Instant,
     stats: Mutex<Stats>,
+    /// Spent on measuring costs, which is neither reading, building nor searching.
+    measuring_time: Mutex<Duration>,
     has_hit: AtomicBool,
     /// Of the points that came before the first hit.
     extent: Mutex<Extent>,
@@ -61,7 +63,8 @@ impl<'a> Planner<'a> {
             ..Stats::default()
         };
         let (stats, has_hit, extent) = (Mutex::new(stats), false.into(), Mutex::default());
-        Ok(Self { ranges, options, verb, stream, start, stats, has_hit, extent })
+        let measuring_time = Mutex::default();
+        Ok(Self { ranges, options, verb, stream, start, stats, measuring_time, has_hit, extent })
     }
 
     pub(crate) fn stream(&self) -> Option<&dyn Stream> {
@@ -70,7 +73,9 @@ impl<'a> Planner<'a> {
 
     /// The stream, unless this batch should wait for a tree.
     pub(crate) fn stream_for(&self, batch: &Batch) -> Option<&dyn Stream> {
-        let is_cheap = |stream: &&dyn Stream| stream.cost(&batch.coordinates) <= TREE_COST;
+        let dimension = if self.ranges.is_on_globe() { 3 } else { self.ranges.dimension() };
+        let tree_cost = TREE_COSTS[dimension - 1];
+        let is_cheap = |stream: &&dyn Stream| stream.cost(&batch.coordinates) <= tree_cost;
         self.stream().filter(|stream| self.options.plan == Plan::Stream || is_cheap(stream))
     }
 
@@ -127,8 +132,7 @@ impl<'a> Planner<'a> {
             total.table_lookups += cost.table_lookups;
             total.blocks_read = cost.blocks_read;
         }
-        // Until `finish`, this holds the time that is neither reading, building nor searching.
-        stats.read_time += start.elapsed();
+        *lock(&self.measuring_time) += start.elapsed();
         (stats.method, stats.simd) = (own.method, own.simd);
         stats.points += own.points;
         stats.leaves += own.leaves;
@@ -160,7 +164,7 @@ impl<'a> Planner<'a> {
     /// The figures so far. All the time that is not accounted for was reading.
     pub(crate) fn finish(&self) -> Stats {
         let mut stats = lock(&self.stats).clone();
-        let rest = stats.read_time + stats.build_time + stats.query_time;
+        let rest = *lock(&self.measuring_time) + stats.build_time + stats.query_time;
         stats.read_time = self.start.elapsed().saturating_sub(rest);
         if let Some((cells, bytes)) = self.stream().map(Stream::size) {
             stats.index_bytes = stats.index_bytes.max(bytes);

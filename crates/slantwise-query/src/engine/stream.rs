@@ -15,6 +15,8 @@ pub(crate) trait Stream: Send + Sync {
 
     fn members(&self, set: u32, visit: &mut dyn FnMut(u32));
 
+    fn parts(&self, set: u32, parts: &mut Vec<u32>);
+
     fn cost(&self, points: &[f64]) -> f64;
 
     /// The cells and the bytes.
@@ -33,6 +35,10 @@ impl<const D: usize, R: Range<D> + Send + Sync> Stream for RangeIndex<D, R> {
 
     fn members(&self, set: u32, visit: &mut dyn FnMut(u32)) {
         self.members(set).for_each(|range| visit(range as u32));
+    }
+
+    fn parts(&self, set: u32, parts: &mut Vec<u32>) {
+        parts.extend(self.parts(set));
     }
 
     fn cost(&self, points: &[f64]) -> f64 {

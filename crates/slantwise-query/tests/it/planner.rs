@@ -92,6 +92,27 @@ fn many_long_boundaries_get_a_tree() {
     }
 }
 
+#[test]
+fn a_tree_of_more_dimensions_must_save_more() {
+    let points = hard_family::<5>("uniform", 20_000, 5).unwrap();
+    let columns =
+        [0, 1, 2, 3, 4].map(|axis| points.iter().map(|point| point[axis]).collect::<Vec<_>>());
+    let method = |count: usize| {
+        let plane = |at: usize| {
+            let normal: Vec<f64> = (0..5).map(|axis| direction(5 * at + axis * axis)[0]).collect();
+            let offset = normal.iter().zip(points[at]).map(|(a, x)| a * x).sum();
+            Ok(Zone::Halfspace(normal.into(), offset))
+        };
+        let named = ["a", "b", "c", "d", "e"].into_iter().zip(&columns);
+        let frame = named.fold(Frame::new(), |frame, (name, own)| frame.floats(name, own).unwrap());
+        let source = Data::in_memory("cloud", frame).unwrap().choose(Hints::default()).unwrap();
+        let ranges = Ranges::new(5, count, &plane).unwrap();
+        source.summarize(&ranges, &question("count"), &Options::default()).unwrap().stats().method
+    };
+    // The first costs the stream more than a planar tree would, and far less than this one.
+    assert_eq!([method(150), method(2000)], ["stream", "chan"]);
+}
+
 /// Four batches, of which `near` says which lie among the slivers. The rest are far from all.
 fn sorted(near: [bool; 4]) -> Cloud {
     Cloud::new(4 << 14, |row, [x, y]| if near[row >> 14] { [x, y] } else { [x + 50.0, y] })
