@@ -24,6 +24,8 @@ pub struct ReadOptions {
     pub skip_lines: u64,
     /// Pass over records with a missing or unusable value. The others keep their numbers.
     pub skip_invalid: bool,
+    /// Refuse an integer coordinate that `f64` cannot hold. Otherwise it is rounded, with a warning.
+    pub exact_coordinates: bool,
     /// The layer, sheet or member of an archive to read, by name.
     pub layer: Option<String>,
     /// Of several layers, the only one with this kind of geometry is read. The default is points;

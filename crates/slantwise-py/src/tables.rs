@@ -99,7 +99,9 @@ impl Records {
         // No Python code has run since the pointer was taken.
         let reader = unsafe { RecordBatchStreamReader::from_raw(stream) };
         let Ok(reader) = reader else { return Ok(None) };
-        let table = || Ok(Table::from_arrow(name, Box::new(reader), &observed(notes))?);
+        let mut options = observed(notes);
+        options.exact_coordinates = true;
+        let table = || Ok(Table::from_arrow(name, Box::new(reader), &options)?);
         Ok(Some(Self::of(job(capsule.py(), table)?)))
     }
 

@@ -126,6 +126,8 @@ def test_arrow_tables_keep_their_column_names(make):
     assert PointIndex(plain, columns=["p", "q"]).report("p < q").tolist() == [1]
     with pytest.raises(ValueError, match="row 1.*missing"):
         PointIndex(make({"a": [1.0, None]}))
+    with pytest.raises(ValueError, match="row 1.*cannot hold"):
+        PointIndex(make({"a": [1, 2**53 + 1]}))
 
 
 def test_a_lone_arrow_column_is_an_array():

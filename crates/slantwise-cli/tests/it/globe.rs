@@ -73,6 +73,12 @@ fn what_is_not_on_the_globe_is_refused() {
         ("bad.csv", "lon,lat\n1,2\n40,120\n"),
         ("metres.geojson", metres),
     ]);
+    let (counts, said) =
+        folder.ends(0, "count bad.csv --queries shops.csv --radius 30000km --skip-invalid");
+    assert!(
+        counts.starts_with("query,count\n0,1\n") && said.contains("skipped 1"),
+        "{counts}{said}"
+    );
     let refusals: [(&str, &[&str]); 7] = [
         ("count bad.csv --queries shops.csv --radius 1km", &["bad.csv, line 3", "latitude 120"]),
         ("count shops.csv --queries bad.csv --radius 1km", &["bad.csv, line 3", "latitude 120"]),

@@ -116,6 +116,10 @@ impl Table {
         for &at in &projection.coordinates {
             let (value, plain) = read_number(&self.record, at, &mut self.opened.columns[at])?;
             if !self.has_rounded_coordinate && number::is_rounded_integer(value, &plain) {
+                if self.context.options.exact_coordinates {
+                    let cause = format!("float64 cannot hold the integer {plain} exactly");
+                    return Err(self.columns()[at].locate(at, Error::value(cause)));
+                }
                 let warning = number::rounded(&plain, value);
                 self.has_rounded_coordinate = true;
                 self.warn_of_field(at, warning);

@@ -315,6 +315,11 @@ impl Table {
         self.skipped.count
     }
 
+    /// The options that it is read with.
+    pub fn options(&self) -> &ReadOptions {
+        &self.context.options
+    }
+
     /// Reads the numbers in some columns of the remaining records.
     pub fn numbers(self, selection: Selection) -> NumberReader {
         NumberReader::new(self, selection)

@@ -1,9 +1,12 @@
 //! Degrees that are taken for lengths, and lengths that are taken for degrees.
 
-use slantwise_index::globe::check_position;
-use slantwise_io::{Batch, Cause, Crs, Remedy, format_number};
+use std::sync::Mutex;
 
-use crate::{Error, Ranges, Result, Source, Zone};
+use slantwise_index::globe::check_position;
+use slantwise_io::{Batch, Cause, Crs, Remedy, Table, format_number};
+
+use crate::engine::lock;
+use crate::{Error, Options, Ranges, Result, Source, Zone};
 
 /// A range in the plane that is likely a mistake if its coordinates are degrees.
 #[derive(Clone, Copy, Debug)]
@@ -55,27 +58,59 @@ pub(crate) fn check_system(name: &str, crs: Option<&Crs>) -> Result<()> {
     Err(slantwise_io::Error::from(Cause::Crs(message)).remedy(Remedy::Plane).in_file(name).into())
 }
 
-/// Refuses a latitude beyond a pole, in the `kept` records of a batch or else in all.
-pub(crate) fn check_latitudes(batch: &Batch, kept: Option<&[u32]>, name: &str) -> Result<()> {
-    let positions = batch.coordinates.as_chunks::<2>().0;
-    // A search that cannot stop early runs in vectors.
-    if positions.iter().fold(true, |fits, position| fits & (position[1].abs() <= 90.0)) {
-        return Ok(());
+/// Refuses latitudes beyond a pole, or skips their records if the table skips invalid ones.
+pub(crate) struct Latitudes {
+    name: String,
+    skips: bool,
+    /// How many were skipped, and the fault of the lowest row.
+    skipped: Mutex<(u64, Option<(u64, slantwise_io::Error)>)>,
+}
+
+impl Latitudes {
+    pub(crate) fn of(table: &Table) -> Self {
+        let (name, skips) = (table.name().to_owned(), table.options().skip_invalid);
+        Self { name, skips, skipped: Mutex::default() }
     }
-    let is_kept = |at: usize| kept.is_none_or(|kept| kept.binary_search(&(at as u32)).is_ok());
-    for (at, &position) in positions.iter().enumerate().filter(|&(at, _)| is_kept(at)) {
-        if let Err(cause) = check_position(position) {
-            let error = slantwise_io::Error::from(Cause::Value(cause.to_string()));
-            let is_projected = position[1].abs() > 1e3;
-            let error = error.remedy(if is_projected { Remedy::Plane } else { Remedy::Columns });
-            let error = match batch.line(at) {
-                Some(line) => error.on_line(line),
-                None => error.in_row(batch.rows.get(at)),
+
+    /// Narrows the `kept` records of a batch, where `None` stands for all.
+    pub(crate) fn check(&self, batch: &Batch, kept: Option<Vec<u32>>) -> Result<Option<Vec<u32>>> {
+        let positions = batch.coordinates.as_chunks::<2>().0;
+        // A search that cannot stop early runs in vectors.
+        if positions.iter().fold(true, |fits, position| fits & (position[1].abs() <= 90.0)) {
+            return Ok(kept);
+        }
+        let mut valid = Vec::new();
+        for record in kept.unwrap_or_else(|| (0..batch.len() as u32).collect()) {
+            let at = record as usize;
+            let Err(cause) = check_position(positions[at]) else {
+                valid.push(record);
+                continue;
             };
-            return Err(error.in_file(name).into());
+            let (row, error) = (batch.rows.get(at), Cause::Value(cause.to_string()).into());
+            let error = match batch.line(at) {
+                Some(line) => slantwise_io::Error::on_line(error, line),
+                None => error.in_row(row),
+            };
+            if !self.skips {
+                let is_projected = positions[at][1].abs() > 1e3;
+                let remedy = if is_projected { Remedy::Plane } else { Remedy::Columns };
+                return Err(error.remedy(remedy).in_file(&self.name).into());
+            }
+            let (count, first) = &mut *lock(&self.skipped);
+            *count += 1;
+            *first = first.take().filter(|first| first.0 < row).or(Some((row, error)));
+        }
+        Ok(Some(valid))
+    }
+
+    pub(crate) fn warn_of_skipped(&self, options: &Options) {
+        if let (count, Some((_, first))) = &*lock(&self.skipped) {
+            let cause = format!(
+                "skipped {count} of the records, for a latitude beyond a pole, the first at {first}"
+            );
+            options.warn(slantwise_io::Error::from(Cause::Value(cause)).in_file(&self.name));
         }
     }
-    Ok(())
 }
 
 impl Source<'_> {

@@ -8,6 +8,6 @@ mod checks;
 mod radius;
 mod shapes;
 
-pub(crate) use self::checks::{FlatReading, check_latitudes, check_system};
+pub(crate) use self::checks::{FlatReading, Latitudes, check_system};
 pub use self::radius::Radius;
 pub(crate) use self::shapes::{OnMap, OnSphere};

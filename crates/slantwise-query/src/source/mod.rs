@@ -23,7 +23,7 @@ pub use self::memory::Columns;
 pub use self::points::Points;
 pub(crate) use self::points::Shown;
 pub(crate) use self::records::{append, take, take_numbers};
-use crate::globe::{check_latitudes, check_system};
+use crate::globe::{Latitudes, check_system};
 use crate::{Index, Options, Ranges, Result};
 
 enum Store<'a> {
@@ -254,21 +254,19 @@ impl Source<'_> {
         consume: &mut (dyn FnMut(T) -> Result<()> + Send),
     ) -> Result<()> {
         let Self { table, store, filter, globe, .. } = self;
-        let name = table.name().to_owned();
-        let check = |batch: &Batch, kept: Option<&[u32]>| match globe {
-            true => check_latitudes(batch, kept, &name),
-            false => Ok(()),
-        };
+        let latitudes = Latitudes::of(&table);
         let first_filtered = projection.values.len();
         projection.values.extend(filter.iter().flat_map(|filter| filter.columns()));
         let work = |batch: &Batch| {
             options.check_cancelled()?;
-            let Some(filter) = &filter else {
-                return check(batch, None).and_then(|()| work(batch));
+            let passing = |filter: &Filter| {
+                filter.passing(&batch.values[first_filtered..], batch.len(), options)
             };
-            let kept = filter.passing(&batch.values[first_filtered..], batch.len(), options);
-            check(batch, Some(&kept))?;
-            if kept.len() == batch.len() { work(batch) } else { work(&take(batch, &kept)) }
+            let kept = filter.as_ref().map(passing);
+            match if globe { latitudes.check(batch, kept)? } else { kept } {
+                Some(kept) if kept.len() < batch.len() => work(&take(batch, &kept)),
+                _ => work(batch),
+            }
         };
         match store {
             Store::Table => table.scan(&projection, &work, consume),
@@ -280,6 +278,7 @@ impl Source<'_> {
                 memory::scan(&contents, Some(&contents.rows), &table, &projection, &work, consume)
             }
         }
+        .inspect(|()| latitudes.warn_of_skipped(options))
     }
 }
 
