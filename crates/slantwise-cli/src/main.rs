@@ -30,7 +30,7 @@ Example:
   slantwise sum places.csv --weight population --queries regions.geojson --label name
 
 Each number is read as the nearest 64-bit float; after that, nothing that decides an answer is rounded. \
-Longitude and latitude are treated as planar.";
+Longitude and latitude are treated as planar, unless --globe is given.";
 
 fn main() -> ExitCode {
     match Arguments::parse().command.run() {

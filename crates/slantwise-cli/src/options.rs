@@ -78,6 +78,27 @@ impl InputOptions {
         Ok(Data::open(path, &self.read_options(Inputs::Data))?)
     }
 
+    /// [`Self::open_points`] while `first` reads another input, whose warnings and errors come first.
+    pub(crate) fn open_points_after<T>(
+        &self,
+        path: &Path,
+        first: impl FnOnce() -> Result<T>,
+    ) -> Result<(T, Data<'static>)> {
+        // A pipe may keep us waiting, when the other input has failed already.
+        if !path.is_file() {
+            return Ok((first()?, self.open_points(path)?));
+        }
+        let (reading, mut options) = (Arc::new(Reading::held()), self.data_options());
+        options.observer = Some(reading.clone());
+        let mut data = None;
+        let other = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| data = Some(Data::open(path, &options)));
+            first()
+        })?;
+        reading.release();
+        Ok((other, data.unwrap_or_else(|| Data::open(path, &options))?))
+    }
+
     /// DATA as points with no ranges to choose their coordinates, less those that are filtered out.
     pub(crate) fn points(
         &self,

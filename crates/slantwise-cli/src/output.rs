@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use slantwise_io::{
-    Block, Cell, Crs, Destination, Encoder, Field, Figure, Format, ResultWriter, refuse_overwriting,
+    Block, Cell, Destination, Encoder, Figure, Format, ResultWriter, Schema, refuse_overwriting,
 };
 
 use crate::failure::{Failure, Result};
@@ -72,21 +72,6 @@ impl OutputOptions {
     }
 }
 
-/// What is known of a result before its first row.
-#[derive(Debug, Default)]
-pub(crate) struct Schema<'a> {
-    pub(crate) fields: Vec<Field<'a>>,
-    pub(crate) crs: Option<&'a Crs>,
-    pub(crate) spherical_edges: bool,
-    pub(crate) has_geometry: bool,
-    /// The field that a map colours.
-    pub(crate) mapped: Option<usize>,
-    /// The field that names a zone on a map.
-    pub(crate) label: Option<usize>,
-    /// Whether an input can still fail, so that nothing may be printed before the end.
-    pub(crate) withheld: bool,
-}
-
 /// A place for one result.
 #[derive(Debug)]
 pub(crate) struct Output {
@@ -147,28 +132,26 @@ impl Output {
 
     /// Starts a table. Call it only once every input has been read and understood.
     pub(crate) fn table(&self, header: &[&str]) -> Result<Rows> {
-        let fields = slantwise_io::Schema::untyped(header).fields;
-        self.typed(&Schema { fields, ..Schema::default() })
+        self.typed(Schema::untyped(header))
     }
 
     /// Starts a table whose types and coordinate system are known.
-    pub(crate) fn typed(&self, schema: &Schema<'_>) -> Result<Rows> {
+    pub(crate) fn typed(&self, schema: Schema<'_>) -> Result<Rows> {
+        self.start(schema, false)
+    }
+
+    /// With `is_withheld` an input can still fail, so nothing is printed before the end.
+    pub(crate) fn start<'a>(&'a self, mut schema: Schema<'a>, is_withheld: bool) -> Result<Rows> {
         let mut destination = Destination::create(self.path.as_deref(), &[])?;
-        if schema.withheld {
+        if is_withheld {
             destination.withhold();
         }
-        let mut described = slantwise_io::Schema::default();
-        described.fields.clone_from(&schema.fields);
-        described.crs = schema.crs;
-        described.spherical_edges = schema.spherical_edges;
-        described.has_geometry = schema.has_geometry;
-        (described.mapped, described.label) = (schema.mapped, schema.label);
         if self.format == Format::GeoPackage {
-            described.title = self.path.as_deref().and_then(|path| path.file_stem()?.to_str());
+            schema.title = self.path.as_deref().and_then(|path| path.file_stem()?.to_str());
         }
         let name = destination.name().to_owned();
         let writer =
-            ResultWriter::with_schema(destination, self.format, &described, self.guard_formulas);
+            ResultWriter::with_schema(destination, self.format, &schema, self.guard_formulas);
         Ok(Rows { writer: writer.map_err(|error| failure(error, &name))?, name })
     }
 

@@ -9,7 +9,8 @@ use slantwise_io::Observer;
 
 use crate::failure::{explain, say};
 
-const PATIENCE: Duration = Duration::from_millis(400);
+/// Work that ends sooner shows no bar.
+const DELAY: Duration = Duration::from_millis(400);
 
 static SCREEN: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
@@ -36,7 +37,7 @@ impl Progress {
         let waiting = bar.clone();
         // Without a thread there is no bar, and the work goes on.
         let _ = std::thread::Builder::new().spawn(move || {
-            std::thread::sleep(PATIENCE);
+            std::thread::sleep(DELAY);
             if !waiting.is_finished() {
                 SCREEN.add(waiting).enable_steady_tick(Duration::from_millis(100));
             }
@@ -66,15 +67,34 @@ pub(crate) fn warn(message: &str) {
 
 /// Shows the warnings and the progress of reading one input.
 #[derive(Debug, Default)]
-pub(crate) struct Reading(Mutex<Option<Progress>>);
+pub(crate) struct Reading {
+    progress: Mutex<Option<Progress>>,
+    /// The warnings that wait for their turn, if they must.
+    held: Mutex<Option<Vec<String>>>,
+}
+
+impl Reading {
+    /// Shows no warning before [`release`](Self::release).
+    pub(crate) fn held() -> Self {
+        Self { held: Mutex::new(Some(Vec::new())), ..Self::default() }
+    }
+
+    pub(crate) fn release(&self) {
+        let held = self.held.lock().ok().and_then(|mut held| held.take());
+        held.iter().flatten().for_each(|message| warn(message));
+    }
+}
 
 impl Observer for Reading {
     fn warning(&self, warning: &slantwise_io::Error) {
-        warn(&explain(warning));
+        match self.held.lock().as_deref_mut() {
+            Ok(Some(held)) => held.push(explain(warning)),
+            _ => warn(&explain(warning)),
+        }
     }
 
     fn progress(&self, bytes: u64, total: Option<u64>) {
-        let Ok(mut progress) = self.0.lock() else { return };
+        let Ok(mut progress) = self.progress.lock() else { return };
         if Some(bytes) == total {
             *progress = None;
         } else {

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use slantwise_io::{
-    Cause, Chunk, Column, Crs, Field, GeometryKind, Kind, Layout, Selection, Table,
+    Cause, Chunk, Column, Crs, Field, GeometryKind, Kind, Layout, Schema, Selection, Table,
 };
 use slantwise_query::Stats;
 
 use crate::failure::{Failure, Result};
 use crate::options::{IndexOptions, InputOptions};
-use crate::output::{Output, OutputOptions, Rows, Schema};
+use crate::output::{Output, OutputOptions, Rows};
 use crate::progress::warn;
 use crate::stats;
 
@@ -139,5 +139,7 @@ pub(super) fn start_table(
 ) -> Result<Rows> {
     let selected = selected.iter().map(|column| (column.name(), column.kind()));
     let fields = own.iter().copied().chain(selected).map(|(name, kind)| Field::new(name, kind));
-    output.typed(&Schema { fields: fields.collect(), crs, has_geometry, ..Schema::default() })
+    let mut schema = Schema::new(fields.collect());
+    (schema.crs, schema.has_geometry) = (crs, has_geometry);
+    output.typed(schema)
 }

@@ -141,7 +141,11 @@ pub struct Schema<'a> {
 impl<'a> Schema<'a> {
     /// Columns of these names, whose types follow from their values.
     pub fn untyped(header: &[&'a str]) -> Self {
-        let fields = header.iter().map(|name| Field::new(name, Kind::Unstated)).collect();
+        Self::new(header.iter().map(|name| Field::new(name, Kind::Unstated)).collect())
+    }
+
+    /// These columns, and no figures.
+    pub fn new(fields: Vec<Field<'a>>) -> Self {
         Self { fields, ..Self::default() }
     }
 }

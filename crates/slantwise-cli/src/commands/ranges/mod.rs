@@ -102,8 +102,9 @@ impl Common {
                     (queries, (source, ranges))
                 }
                 None => {
-                    let queries = self.ranges.read_with(input, label, keeps_properties)?;
-                    let asked = input.open_points(&self.data)?.ask(&queries, hints)?;
+                    let read = || self.ranges.read_with(input, label, keeps_properties);
+                    let (queries, data) = input.open_points_after(&self.data, read)?;
+                    let asked = data.ask(&queries, hints)?;
                     (queries, asked)
                 }
             };

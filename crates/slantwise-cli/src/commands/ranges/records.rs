@@ -1,12 +1,12 @@
 //! `report` and `assign`: a row for each record.
 
 use clap::Args;
-use slantwise_io::{Block, Cell, Column, Encoder, Field, Figure, Format, Kind};
+use slantwise_io::{Block, Cell, Column, Encoder, Field, Figure, Format, Kind, Schema};
 use slantwise_query::{Hints, Listing, Question, Source};
 
 use super::{Common, Job, Membership};
 use crate::failure::{Failure, Result};
-use crate::output::{Output, Rows, Schema};
+use crate::output::{Output, Rows};
 
 /// List the rows of the points in each range
 #[derive(Args, Debug)]
@@ -118,14 +118,9 @@ impl Layout<'_> {
             Field::new("row", Kind::Integer),
         );
         fields.extend(self.selected.iter().map(|column| Field::new(column.name(), column.kind())));
-        let (crs, withheld) = (self.job.crs(true), self.is_by_row);
-        self.output.typed(&Schema {
-            fields,
-            crs,
-            has_geometry: self.draws,
-            withheld,
-            ..Schema::default()
-        })
+        let mut schema = Schema::new(fields);
+        (schema.crs, schema.has_geometry) = (self.job.crs(true), self.draws);
+        self.output.start(schema, self.is_by_row)
     }
 
     fn encode(&self, listing: Listing<'_>, encoder: &Encoder) -> Block {

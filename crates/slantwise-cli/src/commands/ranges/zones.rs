@@ -1,12 +1,12 @@
 //! `count`, `sum`, `any` and `summarize`: a row for each range.
 
 use clap::Args;
-use slantwise_io::{Cell, Column, Field, Figure, Format, Kind};
+use slantwise_io::{Cell, Column, Field, Figure, Format, Kind, Schema};
 use slantwise_query::{Hints, Question, Row, Statistic, Value};
 
 use super::{Common, Job, Membership, figure};
 use crate::failure::{Failure, Result};
-use crate::output::{Output, Schema};
+use crate::output::Output;
 
 /// Count the points in each range
 #[derive(Args, Debug)]
@@ -139,15 +139,11 @@ fn write(
         fields.push(Field::new(statistic.name(), kind));
     }
     fields.extend(own.iter().map(|(_, column)| Field::new(column.name(), column.kind())));
-    let mut table = output.typed(&Schema {
-        fields,
-        crs: job.crs(false),
-        spherical_edges: job.queries.spherical_edges || job.ranges.is_on_globe(),
-        has_geometry: job.has_figures(),
-        mapped,
-        label: label.map(|_| 1),
-        withheld: false,
-    })?;
+    let mut schema = Schema::new(fields);
+    (schema.crs, schema.has_geometry) = (job.crs(false), job.has_figures());
+    schema.spherical_edges = job.queries.spherical_edges || job.ranges.is_on_globe();
+    (schema.mapped, schema.label) = (mapped, label.map(|_| 1));
+    let mut table = output.typed(schema)?;
 
     let mut cells = Vec::new();
     for row in rows {
