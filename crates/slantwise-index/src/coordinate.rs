@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use num_traits::PrimInt;
+
 use crate::TreeError;
 
 /// A number type whose values become `f64` without rounding, or are refused.
@@ -40,17 +42,22 @@ impl Coordinate for f32 {
     }
 }
 
+/// The way back fails where rounding has left the integer's type, as it does for `u64::MAX`.
+fn exactly<T: PrimInt>(integer: T) -> Option<f64> {
+    integer.to_f64().filter(|&float| T::from(float) == Some(integer))
+}
+
 macro_rules! integers {
     ($($integer:ty)*) => {$(
         impl Coordinate for $integer {
             fn to_exact_f64(self) -> Option<f64> {
-                Some(self as f64).filter(|&value| value as i128 == self as i128)
+                exactly(self)
             }
         }
     )*};
 }
 
-integers!(i8 i16 i32 i64 isize u8 u16 u32 u64 usize);
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 #[cfg(test)]
 mod tests {
@@ -65,6 +72,7 @@ mod tests {
         let inexact = Err(TreeError::Inexact { row: 1, axis: 0 });
         assert_eq!(i64::convert(&[[0], [(1 << 53) + 1]]), inexact);
         assert_eq!(u64::convert(&[[0], [u64::MAX]]), inexact);
+        assert_eq!(i128::convert(&[[1 << 100], [i128::MAX]]), inexact);
         assert_eq!(*f32::convert(&[[0.1]]).unwrap(), [[f64::from(0.1_f32)]]);
     }
 }

@@ -1,5 +1,7 @@
 //! One error type for every index.
 
+use std::sync::Arc;
+
 use crate::{
     ApplicationError, ConvexError, CuttingError, Defect, ExactError, FileError, Method,
     MultilevelError, PartitionError, ShapeError, TableError, TreeError,
@@ -53,9 +55,53 @@ pub enum Error {
         /// What is wrong with it.
         cause: &'static str,
     },
+    /// An index of ranges could not be made.
+    #[error(transparent)]
+    Stream(#[from] slantwise_stream::Error),
+    /// A table or a file of zones could not be read, a question made no sense, or its answer could
+    /// not be written.
+    #[error(transparent)]
+    Job(JobError),
     /// A name is not that of a [`Method`].
     #[error("there is no method `{0}`; the methods are {names}", names = Method::names())]
     UnknownMethod(String),
+}
+
+/// An error of the query layer, of its readers and writers, or of [`std::io`]. Those cannot be cloned
+/// or compared, so it is shared, and equals another with the same message.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct JobError(Arc<dyn std::error::Error + Send + Sync>);
+
+impl JobError {
+    /// Shares an error.
+    pub fn new(error: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self(Arc::new(error))
+    }
+
+    /// The error itself, if it has this type. That of a reader names the file, the line and the cause.
+    pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
+        self.0.downcast_ref()
+    }
+}
+
+impl PartialEq for JobError {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_string() == other.to_string()
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::Job(JobError::new(error))
+    }
+}
+
+#[cfg(feature = "io")]
+impl From<slantwise_io::Error> for Error {
+    fn from(error: slantwise_io::Error) -> Self {
+        Self::Job(JobError::new(error))
+    }
 }
 
 macro_rules! lift_tree_errors {

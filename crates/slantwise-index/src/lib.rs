@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod added;
 mod builder;
 mod convex;
 mod coordinate;
@@ -10,14 +11,17 @@ pub mod geo;
 pub mod globe;
 mod index;
 mod method;
+mod searchable;
 mod tradeoff;
 
+pub use added::Added;
 pub use builder::Builder;
 pub use convex::extreme_points;
 pub use coordinate::Coordinate;
-pub use error::Error;
+pub use error::{Error, JobError};
 pub use index::{PointIndex, PointIndexBuilder};
 pub use method::Method;
+pub use searchable::Searchable;
 pub use slantwise_apps::convex::{
     Build as BuildTree, ConvexHull, Error as ConvexError, Exit, Neighbour, PolytopeIndex, Solution,
     extreme_points as extreme_points_with,

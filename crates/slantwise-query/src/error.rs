@@ -1,6 +1,6 @@
 //! Why a question was not answered.
 
-use slantwise_index::{ApplicationError, ConvexError, FileError, ShapeError, TreeError};
+use slantwise_index::{ApplicationError, ConvexError, FileError, JobError, ShapeError, TreeError};
 use slantwise_io::Cause;
 
 use crate::MAX_DIMENSION;
@@ -71,6 +71,16 @@ impl Error {
     /// A value that cannot be used.
     pub(crate) fn value(message: impl Into<String>) -> Self {
         Self::Input(Cause::Value(message.into()).into())
+    }
+}
+
+impl From<Error> for slantwise_index::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Index(error) => error,
+            Error::Input(error) => error.into(),
+            other => Self::Job(JobError::new(other)),
+        }
     }
 }
 

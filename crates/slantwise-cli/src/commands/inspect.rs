@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use slantwise::{CertifyOptions, FileSummary};
+use slantwise::disk::FileSummary;
+use slantwise::tree::CertifyOptions;
 use slantwise_io::{Figure, Format, Kind, format_number};
 use slantwise_query::{Audit, Index, Points, Stats};
 

@@ -119,3 +119,38 @@ fn every_visit_streams_the_report_and_stops_when_asked() -> Result<(), Error> {
     });
     Ok(())
 }
+
+#[test]
+fn every_index_answers_through_one_trait() -> Result<(), Error> {
+    fn rows<Q: Sync>(index: &dyn Searchable<Q>, query: Q) -> Result<Vec<usize>, Error> {
+        let (mut rows, count, any) =
+            (index.try_report(&query)?, index.try_count(&query)?, index.try_any(&query)?);
+        let batch = [query];
+        assert_eq!((count, any), (rows.len(), !rows.is_empty()));
+        assert_eq!(
+            (index.try_count_batch(&batch)?, index.try_any_batch(&batch)?),
+            (vec![count], vec![any])
+        );
+        assert_eq!(index.try_report_batch(&batch)?.concat().len(), count);
+        rows.sort_unstable();
+        Ok(rows)
+    }
+    let points = [[0.0, 0.0], [4.0, 0.0], [0.0, 4.0], [5.0, 5.0], [9.0, 5.0], [5.0, 9.0]];
+    let (builder, corner) = (Builder::new(), Simplex::new(&points[..3])?);
+    assert_eq!(rows(&PointIndex::new(&points)?, &corner)?, [0, 1, 2]);
+    assert_eq!(rows(&builder.inclusion(&points)?, corner)?, [0]);
+    assert_eq!(rows(&builder.stabbing(&points)?, [6.0, 6.0])?, [1]);
+    assert!(rows(&builder.stabbing(&points)?, [f64::NAN, 6.0]).is_err());
+    let upright = SegmentQuery::segment([1.0, -1.0], [1.0, 9.0])?;
+    assert_eq!(rows(&builder.segments(points.as_chunks().0)?, upright)?, [0, 1]);
+    Ok(())
+}
+
+#[test]
+fn an_error_of_the_system_keeps_its_type() {
+    let Error::Job(error) = std::io::Error::other("full").into() else { panic!() };
+    assert_eq!(
+        error.downcast_ref::<std::io::Error>().map(ToString::to_string),
+        Some("full".into())
+    );
+}
