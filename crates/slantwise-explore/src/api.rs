@@ -15,7 +15,7 @@ use crate::scene::{Held, Scene};
 use crate::session::{Session, plainly};
 
 /// The time that a typed range may take.
-const PATIENCE: Duration = Duration::from_secs(3);
+const TIME_LIMIT: Duration = Duration::from_secs(3);
 const BYTES: &str = "application/octet-stream";
 
 type Outcome<T = Reply> = Result<T, Reply>;
@@ -67,7 +67,7 @@ fn reply(answer: Json) -> Outcome {
 }
 
 fn too_slow() -> Reply {
-    let seconds = PATIENCE.as_secs();
+    let seconds = TIME_LIMIT.as_secs();
     Reply::refusal(
         422,
         format!("This range takes over {seconds} seconds. `summarize` has no such limit."),
@@ -131,7 +131,7 @@ impl Request<'_> {
         let (ranges, is_light) = self.range(scene)?;
         let tree = self.prepared(scene)?.index().tree::<2>()?;
         let ends =
-            is_light || cells::ends_before(Instant::now() + PATIENCE, tree, &ranges.planar()?[0]);
+            is_light || cells::ends_before(Instant::now() + TIME_LIMIT, tree, &ranges.planar()?[0]);
         if ends { Ok(ranges) } else { Err(too_slow()) }
     }
 
@@ -189,7 +189,7 @@ impl Request<'_> {
 
     fn mask(&self) -> Outcome {
         let (ranges, _) = self.range(&*self.scene()?)?;
-        let mask = picture::mask(self.window()?, &ranges.planar()?[0], Instant::now() + PATIENCE);
+        let mask = picture::mask(self.window()?, &ranges.planar()?[0], Instant::now() + TIME_LIMIT);
         Ok(Reply::new(BYTES, mask.ok_or_else(too_slow)?))
     }
 

@@ -5,36 +5,12 @@ use std::io::{self, Seek};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use slantwise_query::io::{Cause, Expression, Queries, ReadOptions, Source, Table};
-use slantwise_query::{Data, Error, Options, Result};
+use slantwise_query::io::{Cause, ReadOptions, Source, Table};
+use slantwise_query::{Data, Result};
 
+use crate::Settings;
 use crate::server::Server;
-use crate::session::Session;
-
-/// What an [`Explorer`] shows at first, and where it listens.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Settings {
-    /// The two columns to show. By default they are those that a polygon would use, or else the
-    /// first two that hold numbers.
-    pub columns: Vec<String>,
-    /// The column to measure. By default it is the first other one that holds numbers.
-    pub value: Option<String>,
-    /// Only the records that satisfy this are shown.
-    pub filter: Option<Expression>,
-    /// Zones, to be shown as a choropleth.
-    pub zones: Option<Queries>,
-    /// Whether the zones may state another coordinate system than the data.
-    pub ignores_crs: bool,
-    /// The port on 127.0.0.1. With 0, a free one is taken.
-    pub port: u16,
-    /// Whether other pages that know the address, such as a notebook, may show it in a frame.
-    pub embeddable: bool,
-    /// How the index is built.
-    pub options: Options,
-    /// Words an error for the page, for a front end that has advice to add.
-    pub explain: Option<fn(Error) -> String>,
-}
+use crate::session::{Session, in_place};
 
 /// A running explorer. Dropping it stops the server.
 #[derive(Debug)]
@@ -125,8 +101,4 @@ impl io::Read for Shared {
         file.seek(io::SeekFrom::Start(self.position))?;
         file.read(buffer).inspect(|&length| self.position += length as u64)
     }
-}
-
-pub(crate) fn in_place(error: io::Error, place: &str) -> Error {
-    slantwise_query::io::Error::from(error).in_file(place).into()
 }

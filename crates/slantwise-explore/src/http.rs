@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 const HEAD_BYTES: usize = 64 << 10;
 const BODY_BYTES: usize = 1 << 20;
 /// The time that a request has to arrive whole, and that a reply may stall for.
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// A request, up to its body.
 pub(crate) struct Head {
@@ -56,13 +56,13 @@ pub(crate) struct Connection {
 impl Connection {
     pub(crate) fn new(stream: TcpStream) -> io::Result<Self> {
         stream.set_nodelay(true)?;
-        stream.set_write_timeout(Some(PATIENCE))?;
+        stream.set_write_timeout(Some(TIME_LIMIT))?;
         Ok(Self { stream, buffer: Vec::new(), deadline: Instant::now() })
     }
 
     /// The next request, or `None` if the client is gone or has nothing to ask.
     pub(crate) fn head(&mut self) -> Result<Option<Head>, Reply> {
-        self.deadline = Instant::now() + PATIENCE;
+        self.deadline = Instant::now() + TIME_LIMIT;
         loop {
             let mut headers = [httparse::EMPTY_HEADER; 64];
             let mut request = httparse::Request::new(&mut headers);
@@ -143,7 +143,7 @@ impl Connection {
     pub(crate) fn close(mut self, reply: Reply, headers: &str) {
         let _ = self.send(reply, &format!("{headers}Connection: close\r\n"));
         let _ = self.stream.shutdown(Shutdown::Write);
-        self.deadline = Instant::now() + PATIENCE / 10;
+        self.deadline = Instant::now() + TIME_LIMIT / 10;
         while self.fill().is_ok() {
             self.buffer.clear();
         }

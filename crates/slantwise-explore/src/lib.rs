@@ -10,6 +10,8 @@ mod picture;
 mod scene;
 mod server;
 mod session;
+mod settings;
 
-pub use explorer::{Explorer, Settings};
+pub use explorer::Explorer;
+pub use settings::Settings;
 pub use slantwise_query as query;

@@ -8,7 +8,6 @@ use slantwise_query::io::{Cause, Figure, Format, Queries, ResultWriter, Table};
 use slantwise_query::{Data, Error, Hints, Prepared, Question, Ranges, Result, Source};
 
 use crate::Settings;
-use crate::explorer::in_place;
 use crate::scene::{Cloud, Scene, lock};
 
 type Opener = dyn Fn() -> Result<Data<'static>> + Send + Sync;
@@ -194,4 +193,8 @@ impl Session {
 pub(crate) fn plainly(error: Error) -> String {
     let Error::Input(error) = error else { return error.to_string() };
     error.caret().map_or_else(|| error.to_string(), |caret| format!("{}\n{caret}", error.cause()))
+}
+
+pub(crate) fn in_place(error: std::io::Error, place: &str) -> slantwise_query::Error {
+    slantwise_query::io::Error::from(error).in_file(place).into()
 }

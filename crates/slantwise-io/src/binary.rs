@@ -6,8 +6,9 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, Once, PoisonError};
 
-use crate::source::Bytes;
 use crate::{Error, Result, limits};
+
+pub(crate) type Bytes = Box<dyn Read + Send>;
 
 /// A stream that knows its position, and in which an early end is an error.
 pub(crate) struct Input {

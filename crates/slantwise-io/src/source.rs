@@ -9,13 +9,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use tempfile::TempPath;
 
-use crate::binary::Stored;
+use crate::binary::{Bytes, Stored};
 use crate::bundle::{self, Bundle};
 use crate::error::excerpt;
 use crate::options::Context;
 use crate::{Error, Observer, ReadOptions, Result, limits};
-
-pub(crate) type Bytes = Box<dyn Read + Send>;
 
 /// A named stream of bytes and the options to read it with.
 pub struct Source {

@@ -6,8 +6,9 @@ use std::str::Utf8Chunk;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::binary::Bytes;
 use crate::options::Context;
-use crate::source::{Bytes, Source};
+use crate::source::Source;
 use crate::{Cause, Error, Remedy, Result, encoding, limits};
 
 const BLOCK: u64 = 1 << 16;

@@ -13,7 +13,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::failure::{Failure, Result};
 
 /// How long a batch runs between two looks at Python's signals.
-const PATIENCE: Duration = Duration::from_millis(50);
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// This process's pool. A forked child inherits its parent's without the threads, so it makes its
 /// own. The GIL keeps the lock from being held across a fork.
@@ -83,7 +83,7 @@ pub(crate) fn waves<T: Send>(
         while answers.len() < count && !interrupted.load(Relaxed) {
             let start = Instant::now();
             answers.append(&mut answer(answers.len()..count.min(answers.len() + size))?);
-            let growth = 4.0 * PATIENCE.div_duration_f64(start.elapsed());
+            let growth = 4.0 * SIGNAL_INTERVAL.div_duration_f64(start.elapsed());
             size = (size as f64 * growth.min(32.0)) as usize;
             size = size.clamp(rayon::current_num_threads().min(LONGEST), LONGEST);
         }
@@ -140,7 +140,7 @@ fn share(
                 drop(running);
             });
         }
-        while finished.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+        while finished.recv_timeout(SIGNAL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
             Python::attach(|py| py.check_signals())
                 .inspect_err(|_| interrupted.store(true, Relaxed))?;
         }

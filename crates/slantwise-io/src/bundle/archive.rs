@@ -9,8 +9,8 @@ use flate2::read::DeflateDecoder;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::Bundle;
-use crate::binary::{Stored, guarded};
-use crate::source::{Bytes, Origin};
+use crate::binary::{Bytes, Stored, guarded};
+use crate::source::Origin;
 use crate::{Error, ReadOptions, Result, Source, limits};
 
 pub(crate) struct Archive {

@@ -3,7 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::Agreement;
-use super::system::fold;
+
+/// The letters and digits of a name, in lower case.
+pub(super) fn fold(name: &str) -> String {
+    name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
+}
 
 /// What a parameter does.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,6 +1,6 @@
 //! What a horizontal coordinate system comes to, whichever way it was written.
 
-use super::projection::Projection;
+use super::projection::{Projection, fold};
 use super::{Agreement, Code, wkt};
 
 pub(super) const DEGREE: f64 = std::f64::consts::PI / 180.0;
@@ -131,11 +131,6 @@ impl Datum {
 /// The radii of an ellipsoid. An inverse flattening of zero stands for a sphere.
 pub(super) fn radii(major: f64, inverse_flattening: f64) -> [f64; 2] {
     [major, if inverse_flattening == 0.0 { major } else { major - major / inverse_flattening }]
-}
-
-/// The letters and digits of a name, in lower case.
-pub(super) fn fold(name: &str) -> String {
-    name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }
 
 /// A name without what Esri and EPSG spell differently: `D_North_American_1983` becomes `nad83`.

@@ -25,7 +25,7 @@ pub(super) fn read(text: &str) -> Result<Definition> {
     // Esri writes a compound system as two nodes, the horizontal one first.
     let mut rest = text;
     let keyword = token(&mut rest)?;
-    let root = Node::parse(keyword, &mut rest, 0)?;
+    let root = Clause::parse(keyword, &mut rest, 0)?;
     if !["CS", "CRS"].iter().any(|end| keyword.to_ascii_uppercase().ends_with(end)) {
         return Err(Error::syntax("this WKT is not that of a coordinate system"));
     }
@@ -39,10 +39,10 @@ pub(super) fn read(text: &str) -> Result<Definition> {
 }
 
 /// `KEYWORD["a value", 2, CHILD[...]]`
-struct Node<'a> {
+struct Clause<'a> {
     keyword: &'a str,
     values: Vec<&'a str>,
-    children: Vec<Node<'a>>,
+    children: Vec<Clause<'a>>,
 }
 
 /// Takes a word, a number, or a text without its quotes.
@@ -69,7 +69,7 @@ fn malformed() -> Error {
     Error::syntax("the WKT of the coordinate system is malformed or cut short")
 }
 
-impl<'a> Node<'a> {
+impl<'a> Clause<'a> {
     fn parse(keyword: &'a str, rest: &mut &'a str, depth: usize) -> Result<Self> {
         if depth > limits::NESTING {
             return Err(Error::limit(limits::NESTING, "levels of nesting"));

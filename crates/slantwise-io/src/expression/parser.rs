@@ -38,7 +38,7 @@ pub(super) fn parse(text: &str) -> Result<Expression> {
 }
 
 /// A parenthesis can open either kind, so the kind is checked where the node is used.
-enum Node {
+enum Parsed {
     Term(Term),
     Condition(Condition),
 }
@@ -57,7 +57,7 @@ struct Parser<'a> {
     rounded: Vec<(Span, f64)>,
 }
 
-type Rule<'a> = fn(&mut Parser<'a>) -> Result<Node>;
+type Rule<'a> = fn(&mut Parser<'a>) -> Result<Parsed>;
 
 impl<'a> Parser<'a> {
     fn advance(&mut self) -> Result<()> {
@@ -92,20 +92,20 @@ impl<'a> Parser<'a> {
         self.here(Error::syntax(format!("expected {what}, found {found}")))
     }
 
-    fn condition(&self, node: Node) -> Result<Condition> {
+    fn condition(&self, node: Parsed) -> Result<Condition> {
         match node {
-            Node::Condition(condition) => Ok(condition),
-            Node::Term(term) => {
+            Parsed::Condition(condition) => Ok(condition),
+            Parsed::Term(term) => {
                 let message = "expected a comparison, with one of < <= > >= = !=";
                 Err(Error::syntax(message).pointing_at(self.text, term.span))
             }
         }
     }
 
-    fn term(&self, node: Node) -> Result<Term> {
+    fn term(&self, node: Parsed) -> Result<Term> {
         match node {
-            Node::Term(term) => Ok(term),
-            Node::Condition(condition) => {
+            Parsed::Term(term) => Ok(term),
+            Parsed::Condition(condition) => {
                 Err(Error::syntax("expected a number, found a comparison")
                     .pointing_at(self.text, condition.span))
             }
@@ -117,7 +117,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Consumes the token that opens a level, and applies `rule` inside it.
-    fn nested(&mut self, rule: Rule<'a>) -> Result<Node> {
+    fn nested(&mut self, rule: Rule<'a>) -> Result<Parsed> {
         if self.depth == limits::NESTING {
             return Err(self.here(Error::limit(limits::NESTING, "levels of nesting")));
         }
@@ -128,11 +128,11 @@ impl<'a> Parser<'a> {
         node
     }
 
-    fn or(&mut self) -> Result<Node> {
+    fn or(&mut self) -> Result<Parsed> {
         self.joined(&Token::Or, Self::and, ConditionKind::Or)
     }
 
-    fn and(&mut self) -> Result<Node> {
+    fn and(&mut self) -> Result<Parsed> {
         self.joined(&Token::And, Self::not, ConditionKind::And)
     }
 
@@ -141,7 +141,7 @@ impl<'a> Parser<'a> {
         word: &Token<'_>,
         operand: Rule<'a>,
         join: fn(Vec<Condition>) -> ConditionKind,
-    ) -> Result<Node> {
+    ) -> Result<Parsed> {
         let (start, first) = (self.span.start, operand(self)?);
         if self.token != *word {
             return Ok(first);
@@ -150,19 +150,19 @@ impl<'a> Parser<'a> {
         while self.eat(word)? {
             operands.push(operand(self).and_then(|node| self.condition(node))?);
         }
-        Ok(Node::Condition(Condition { kind: join(operands), span: start..self.end }))
+        Ok(Parsed::Condition(Condition { kind: join(operands), span: start..self.end }))
     }
 
-    fn not(&mut self) -> Result<Node> {
+    fn not(&mut self) -> Result<Parsed> {
         if self.token != Token::Not {
             return self.comparison();
         }
         let (start, inner) = (self.span.start, self.nested(Self::not)?);
         let kind = ConditionKind::Not(Box::new(self.condition(inner)?));
-        Ok(Node::Condition(Condition { kind, span: start..self.end }))
+        Ok(Parsed::Condition(Condition { kind, span: start..self.end }))
     }
 
-    fn comparison(&mut self) -> Result<Node> {
+    fn comparison(&mut self) -> Result<Parsed> {
         let (start, first) = (self.span.start, self.sum()?);
         let mut links = Vec::new();
         while let Token::Relation(relation) = self.token {
@@ -172,13 +172,13 @@ impl<'a> Parser<'a> {
         if links.is_empty() {
             return Ok(first);
         }
-        Ok(Node::Condition(Condition {
+        Ok(Parsed::Condition(Condition {
             kind: ConditionKind::Compare(self.term(first)?, links),
             span: start..self.end,
         }))
     }
 
-    fn sum(&mut self) -> Result<Node> {
+    fn sum(&mut self) -> Result<Parsed> {
         let (start, first) = (self.span.start, self.product()?);
         if !matches!(self.token, Token::Plus | Token::Minus) {
             return Ok(first);
@@ -194,10 +194,10 @@ impl<'a> Parser<'a> {
                 term
             });
         }
-        Ok(Node::Term(Term { kind: TermKind::Sum(terms), span: start..self.end }))
+        Ok(Parsed::Term(Term { kind: TermKind::Sum(terms), span: start..self.end }))
     }
 
-    fn product(&mut self) -> Result<Node> {
+    fn product(&mut self) -> Result<Parsed> {
         let (start, first) = (self.span.start, self.signed()?);
         if self.token != Token::Times {
             return Ok(first);
@@ -206,23 +206,23 @@ impl<'a> Parser<'a> {
         while self.eat(&Token::Times)? {
             factors.push(self.next_term(Self::signed)?);
         }
-        Ok(Node::Term(Term { kind: TermKind::Product(factors), span: start..self.end }))
+        Ok(Parsed::Term(Term { kind: TermKind::Product(factors), span: start..self.end }))
     }
 
-    fn signed(&mut self) -> Result<Node> {
+    fn signed(&mut self) -> Result<Parsed> {
         if !matches!(self.token, Token::Plus | Token::Minus) {
             return self.power();
         }
         let (start, negative) = (self.span.start, self.token == Token::Minus);
         let term = self.nested(Self::signed).and_then(|node| self.term(node))?;
-        Ok(Node::Term(if negative {
+        Ok(Parsed::Term(if negative {
             Term { kind: TermKind::Negate(Box::new(term)), span: start..self.end }
         } else {
             term
         }))
     }
 
-    fn power(&mut self) -> Result<Node> {
+    fn power(&mut self) -> Result<Parsed> {
         let (start, base) = (self.span.start, self.atom()?);
         if !self.eat(&Token::Power)? {
             return Ok(base);
@@ -238,15 +238,15 @@ impl<'a> Parser<'a> {
         if self.token == Token::Power {
             return Err(self.here(Error::syntax("a power of a power needs parentheses: (x^2)^3")));
         }
-        Ok(Node::Term(Term {
+        Ok(Parsed::Term(Term {
             kind: TermKind::Power(Box::new(self.term(base)?), exponent),
             span: start..self.end,
         }))
     }
 
-    fn atom(&mut self) -> Result<Node> {
+    fn atom(&mut self) -> Result<Parsed> {
         let span = self.span.clone();
-        let leaf = |kind| Node::Term(Term { kind, span: span.clone() });
+        let leaf = |kind| Parsed::Term(Term { kind, span: span.clone() });
         let node = match &self.token {
             Token::Number(value) => {
                 if number::is_rounded_integer(*value, &self.text[span.clone()]) {

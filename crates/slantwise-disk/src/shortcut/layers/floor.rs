@@ -8,7 +8,7 @@
 use super::time::{Lines, Time};
 
 #[derive(Clone, Copy)]
-struct Node {
+struct Envelope {
     count: u32,
     /// The envelope's line just after the switch, and the one before. They matter only if both
     /// children have lines.
@@ -19,13 +19,14 @@ struct Node {
 pub(super) struct Floor<'a> {
     lines: Lines<'a>,
     /// A heap: the second half are the lines.
-    nodes: Vec<Node>,
+    nodes: Vec<Envelope>,
 }
 
 impl<'a> Floor<'a> {
     pub(super) fn new(lines: Lines<'a>) -> Self {
         let leaves = lines.0.len().next_power_of_two();
-        let mut nodes = vec![Node { count: 0, bridge: [0; 2], switch: Time::START }; 2 * leaves];
+        let mut nodes =
+            vec![Envelope { count: 0, bridge: [0; 2], switch: Time::START }; 2 * leaves];
         nodes[leaves..][..lines.0.len()].iter_mut().for_each(|leaf| leaf.count = 1);
         let mut floor = Self { lines, nodes };
         for at in (1..leaves).rev() {
@@ -47,7 +48,7 @@ impl<'a> Floor<'a> {
     /// The line of a node's envelope that a search ends at, which says of each switch whether the
     /// time sought is at it or after it.
     #[inline]
-    fn search(&self, mut at: usize, mut has_passed: impl FnMut(&Node) -> bool) -> u32 {
+    fn search(&self, mut at: usize, mut has_passed: impl FnMut(&Envelope) -> bool) -> u32 {
         let leaves = self.nodes.len() / 2;
         while at < leaves {
             let (first, second) = (self.nodes[2 * at].count > 0, self.nodes[2 * at + 1].count > 0);
@@ -59,7 +60,7 @@ impl<'a> Floor<'a> {
     /// The lowest line just after a time, and a time until which it stays so.
     pub(super) fn lowest(&self, now: Time) -> Option<(u32, Time)> {
         let mut until = Time::NEVER;
-        let has_passed = |node: &Node| {
+        let has_passed = |node: &Envelope| {
             let has_passed = self.lines.has_come(node.switch, now);
             if !has_passed {
                 until = self.lines.earlier(until, node.switch);

@@ -7,7 +7,8 @@ use std::io::{Cursor, ErrorKind, Read};
 use self::field::Field;
 use super::column::{self, Column};
 use super::{Batch, Opened, Plan, Record, Rows, Space};
-use crate::source::{Bytes, Source};
+use crate::binary::Bytes;
+use crate::source::Source;
 use crate::text::trim;
 use crate::{Error, Result, limits};
 
