@@ -20,10 +20,11 @@ where
 {
     let method = bytes.pick(Method::ALL);
     // The builders that construct simplices are slower by far, the more so in more dimensions.
-    let most = match method {
-        Method::ChanStrict | Method::Matousek | Method::Wang => 256 >> D,
-        Method::ChanLogLog | Method::ShallowStrict => 256 >> D,
-        _ => 256,
+    let most = match (method, bytes.is_one_in(64)) {
+        (Method::Auto | Method::Chan | Method::Scan, true) => 256,
+        (Method::Auto | Method::Chan | Method::Scan, false) => 40,
+        (_, true) => 256 >> D,
+        (_, false) => 14 - 2 * D,
     };
     let builder = PointIndex::builder()
         .method(method)
@@ -38,7 +39,7 @@ where
 
     let oracle = Oracle::new(&points);
     let tables = (method == Method::Wang).then(|| LeafTables::new(&index).ok()).flatten();
-    for query in (0..5).map(|_| space.query(bytes)) {
+    for query in (0..2).map(|_| space.query(bytes)) {
         let Ok(range) = query.to_range() else { continue };
         let (want, case) = (oracle.matches(&query), || format!("{builder:?} {query:?} {points:?}"));
         compare(&index, &range, &want, &case);

@@ -6,6 +6,7 @@ use std::cmp::Ordering::Equal;
 
 use libfuzzer_sys::fuzz_target;
 use slantwise::globe::{Cap, Error, GlobeIndex, SphericalPolygon, unit_vector, wrap_longitude};
+use slantwise::stream::{Options, RangeIndex};
 use slantwise::{PointIndex, Range};
 use slantwise_fuzz::{Bytes, sorted};
 use slantwise_testkit::oracle::orientation;
@@ -45,12 +46,20 @@ fuzz_target!(|bytes: &[u8]| {
 fn compare(
     places: &[Position],
     (index, range): (&GlobeIndex, &impl Range<3>),
-    (flat, in_degrees): (&PointIndex<2>, &impl Range<2>),
+    (flat, in_degrees): (&PointIndex<2>, &(impl Range<2> + Sync)),
 ) {
     let holds = |&row: &usize| range.contains(&unit_vector(places[row]).unwrap());
     let rows: Vec<usize> = (0..places.len()).filter(holds).collect();
     assert_eq!(sorted(index.report(range)), rows, "{places:?}");
     assert_eq!(sorted(flat.report(in_degrees)), rows, "{places:?}");
+    let (mut options, mut streamed) = (Options::default(), [Vec::new()]);
+    (options.visits_to_split, options.memory_limit) = (0, 1 << 16);
+    RangeIndex::with_options(vec![in_degrees], options).unwrap().fold(
+        places,
+        &mut streamed,
+        Vec::push,
+    );
+    assert_eq!(streamed.map(sorted), [rows], "{places:?}");
 }
 
 /// A place is on the side of a far one unless the arc between them crosses an odd number of edges.

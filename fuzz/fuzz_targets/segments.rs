@@ -17,7 +17,7 @@ fuzz_target!(|bytes: &[u8]| {
     let builder = Builder::new().seed(bytes.seed());
     let builder = builder.instructions(bytes.pick(&InstructionSet::available()));
     // Few inputs are large enough for secondary trees, since the oracle is slow on those.
-    let most = bytes.pick(&[8, 24, 24, 48, 48, 100, 100, 400]);
+    let most = bytes.pick(if bytes.is_one_in(64) { &[48, 100, 400] } else { &[6, 12, 20] });
     let mut space = if most > 48 { Space::tame(bytes) } else { Space::new(bytes) };
     let count = bytes.below(most);
     job(bytes, &mut space, builder, count);

@@ -24,18 +24,18 @@ fn run<const D: usize>(bytes: &mut Bytes<'_>, shortcuts: &[Structure])
 where
     QueryRange<D>: Range<D>,
 {
-    let structure = if bytes.below(4) == 3 { bytes.pick(shortcuts) } else { Structure::Tree };
+    let structure = if bytes.is_one_in(256) { bytes.pick(shortcuts) } else { Structure::Tree };
     let ((_folder, path), mut space) = (scratch(), Space::<D>::new(bytes));
     let options = FileOptions::default().structure(structure).weight("w");
     let mut file = IndexFile::<D>::create(&path, &[], None, &options).unwrap();
     let mut memory = DynamicIndex::<D, i64>::default();
     let mut list: Vec<Option<[f64; D]>> = Vec::new();
 
-    for step in 0..1 + bytes.below(12) {
+    for step in 0..1 + bytes.below(if bytes.is_one_in(32) { 12 } else { 4 }) {
         // Only runs of over 1,024 points get a shortcut.
         if step == 0 && structure != Structure::Tree || bytes.below(5) < 3 {
             let least = if step == 0 && structure != Structure::Tree { 1025 } else { 0 };
-            let most = bytes.pick(&[2, 8, 70, 300]);
+            let most = bytes.pick(if bytes.is_one_in(32) { &[8, 70, 300] } else { &[2, 8, 20] });
             let count = least + bytes.below(most);
             let (points, rows) = (space.points(bytes, count), list.len()..list.len() + count);
             let weights: Vec<i64> = rows.clone().map(weight).collect();

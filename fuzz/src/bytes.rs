@@ -39,6 +39,12 @@ impl<'a> Bytes<'a> {
         choices[self.below(choices.len())]
     }
 
+    /// True for about one input in `odds`, by a checksum of all its bytes. The fuzzer cannot steer
+    /// that, so what is slow stays rare however much coverage it brings.
+    pub fn is_one_in(&self, odds: u32) -> bool {
+        crc32fast::hash(self.bytes).is_multiple_of(odds)
+    }
+
     /// A seed for a generator.
     pub fn seed(&mut self) -> u64 {
         self.byte().into()

@@ -68,6 +68,7 @@ fn command(program: &Path, folder: &Path, target: &str, seconds: u32) -> Result<
     command.args(seeds.filter(|path| root().join(path).is_dir()));
     // Left to itself, libFuzzer would keep a slow target to inputs of four bytes for many minutes.
     command.args(["--", "-timeout=60", "-len_control=0", "-print_final_stats=1"]);
+    command.arg("-entropic_scale_per_exec_time=1");
     command.arg(format!("-max_total_time={seconds}"));
     Ok(command)
 }
