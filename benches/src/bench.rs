@@ -27,7 +27,7 @@ pub fn run(topic: &str, title: &str, rows: impl FnOnce(&mut Bench) -> Result<()>
     })
 }
 
-/// Prints a topic's results as they come, and keeps them for `docs/performance.md`.
+/// Prints a topic's results as they come, and keeps them for `benches/results.md`.
 #[derive(Debug)]
 pub struct Bench {
     topic: String,
@@ -176,9 +176,9 @@ impl Bench {
             println!("{}: {met} of {} targets met", self.topic, verdicts.len());
         }
         if self.options.write {
-            let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs");
-            page::write(&docs, &self.topic, &self.section(title), &self.images)?;
-            println!("wrote the section {} of docs/performance.md", self.topic);
+            let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
+            page::write(folder, &self.topic, &self.section(title), &self.images)?;
+            println!("wrote the section {} of benches/results.md", self.topic);
         }
         Ok(ExitCode::SUCCESS)
     }

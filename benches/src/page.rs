@@ -1,4 +1,4 @@
-//! Writing `docs/performance.md`, one marked section a topic.
+//! Writing `benches/results.md`, one marked section a topic.
 
 use std::path::Path;
 use std::process::Command;
@@ -24,21 +24,21 @@ pub(crate) fn machine() -> String {
 
 /// Replaces a topic's section and its images. A new page starts with the method.
 pub(crate) fn write(
-    docs: &Path,
+    folder: &Path,
     topic: &str,
     section: &str,
     images: &[(String, String)],
 ) -> Result<()> {
-    let path = docs.join("performance.md");
+    let path = folder.join("results.md");
     let page = match fs::read_to_string(&path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => "# Performance\n".to_owned(),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => "# Results\n".to_owned(),
         page => page.with_context(|| format!("cannot read {}", path.display()))?,
     };
     let page = splice(&page, "method", include_str!("method.md"))?;
     let page = splice(&page, topic, section)?;
-    fs::create_dir_all(docs.join("images"))?;
+    fs::create_dir_all(folder.join("images"))?;
     for (file, svg) in images {
-        fs::write(docs.join("images").join(file), svg)?;
+        fs::write(folder.join("images").join(file), svg)?;
     }
     fs::write(&path, page).with_context(|| format!("cannot write {}", path.display()))
 }
@@ -52,7 +52,7 @@ fn splice(page: &str, name: &str, text: &str) -> Result<String> {
         (Some(from), Some(to)) if from < to => {
             Ok([&page[..from], &section, &page[to + end.len()..]].concat())
         }
-        _ => bail!("docs/performance.md must have {begin} before {end}, or neither"),
+        _ => bail!("benches/results.md must have {begin} before {end}, or neither"),
     }
 }
 

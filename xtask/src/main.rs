@@ -27,7 +27,7 @@ FILTER is TOPIC, TOPIC/TEXT or TEXT, and keeps the rows whose names hold TEXT. O
   --list      print the rows' names and run nothing
   --cpu-time  time single-threaded rows by processor time, for tuning on a busy machine
   --avx2      search point sets with AVX2, even where the processor has AVX-512
-  --write     rewrite the topics' sections of docs/performance.md
+  --write     rewrite the topics' sections of benches/results.md
   -- ARGS     arguments for a criterion topic, such as kernels";
 
 fn main() -> ExitCode {

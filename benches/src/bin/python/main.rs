@@ -19,7 +19,7 @@ of one count with a tenth of 2^20 uniform points inside; the rival is \
 `KDTree.query_ball_point(return_length=True)` on as many threads. `batch` counts 2^20 uniform points in \
 20,000 halfplanes, given as arrays or as a list of objects, beside `count_batch` on ready-made ranges. Rows \
 use all cores unless they say `1 thread`. `sizing` uses one thread and uniform planar points; \
-[python.md](python.md#cost-model) has the model.";
+[python.md](../docs/python.md#cost-model) has the model.";
 
 const PARTITION: usize = 10_000_000;
 const PARTITIONS: usize = 1000;
