@@ -30,7 +30,8 @@ const LAYERS: &[(&str, &[&str])] = &[
 ];
 
 /// Packages outside the layers. A published crate may use them in its tests only.
-const UNPUBLISHED: &[&str] = &["slantwise-testkit", "slantwise-benches", "slantwise-fuzz", "xtask"];
+const UNPUBLISHED: &[&str] =
+    &["slantwise-testkit", "slantwise-benches", "slantwise-checks", "slantwise-fuzz", "xtask"];
 
 /// Crates that only the benchmarks may use.
 const RIVALS: &[&str] = &["rstar", "geo", "geo-index", "kiddo", "parry2d-f64"];

@@ -12,7 +12,8 @@ use crate::workspace::{Metadata, root, run, text, tool};
 pub(crate) const PACKAGE: &str = "crates/slantwise-py";
 
 const DASK: &str = "dask[array,dataframe,distributed]";
-const FOR_TESTS: &[&str] = &["maturin", "pytest", "geopandas", "polars", "pyarrow", DASK];
+const FOR_TESTS: &[&str] =
+    &["maturin", "pytest", "geopandas", "matplotlib", "polars", "pyarrow", DASK];
 const FOR_BENCHMARKS: &[&str] = &["maturin", "scipy", "shapely", DASK];
 const FOR_JOB: &[&str] = &[
     "maturin",
@@ -87,9 +88,13 @@ pub(crate) fn test(arguments: &[&str]) -> Result<()> {
     // maturin resolves features for one package, so it shares only other people's crates with
     // `cargo test`. What it has to compile anew is not worth optimising for such small tests.
     let members = metadata.packages().iter().map(|package| text(&package["name"]));
+    // This is also the pass with debug assertions, which would double the time of an optimised build.
+    let asserting = members
+        .clone()
+        .map(|name| format!("--config=profile.dev.package.{name}.debug-assertions=true"));
     let unoptimised = members.chain(["pyo3", "numpy", "ndarray", "matrixmultiply", "arrow-array"]);
     let flags = unoptimised.map(|name| format!("--config=profile.dev.package.{name}.opt-level=0"));
-    environment.install_wheel("dev", &flags.collect::<Vec<_>>())?;
+    environment.install_wheel("dev", &flags.chain(asserting).collect::<Vec<_>>())?;
     run(environment.module("pytest").args(arguments).current_dir(root().join(PACKAGE)))
 }
 

@@ -1,5 +1,6 @@
 import pickle
 import re
+import shutil
 import subprocess
 import sys
 from importlib.resources import files
@@ -130,10 +131,17 @@ def test_the_package_is_typed():
     assert all((files(slantwise) / name).is_file() for name in ("py.typed", "_native.pyi"))
 
 
+ROOT = PACKAGE.resolve().parents[1]
+PAGES = [ROOT / "README.md", PACKAGE.resolve() / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+
+
 @pytest.mark.parametrize(
-    "page", [PACKAGE / "README.md", PACKAGE / "../../docs/python.md"], ids=["readme", "manual"]
+    "page",
+    [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")],
+    ids=lambda page: str(page.relative_to(ROOT)),
 )
 def test_the_examples_run(page, tmp_path):
+    shutil.copytree(ROOT / "crates/slantwise-cli/samples", tmp_path, dirs_exist_ok=True)
     examples = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
     assert examples
     subprocess.run([sys.executable, "-c", "\n".join(examples)], cwd=tmp_path, check=True)

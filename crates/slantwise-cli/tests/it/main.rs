@@ -5,6 +5,8 @@ mod everywhere;
 mod files;
 mod globe;
 mod limits;
+#[cfg(unix)]
+mod manual;
 mod plot;
 mod ranges;
 mod shapes;

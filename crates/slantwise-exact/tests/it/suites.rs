@@ -1,4 +1,4 @@
-//! The fixtures of Nanevski et al., "Automatic Generation of Staged Geometric Predicates", if they are beside the workspace.
+//! The fixtures of Nanevski et al., "Automatic Generation of Staged Geometric Predicates".
 
 use std::path::Path;
 
@@ -6,9 +6,6 @@ use slantwise_exact::{Error, Sign, in_sphere, orient2d, orientation};
 
 fn check<const D: usize>(file: &str, predicate: fn(&[[f64; D]]) -> Result<Sign, Error>) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/suites");
-    if !folder.exists() {
-        return eprintln!("skipped {file}: {} does not exist", folder.display());
-    }
     let text = std::fs::read_to_string(folder.join(file)).unwrap();
     assert_eq!(text.lines().count(), 1001);
     for line in text.lines().skip(1) {
@@ -23,6 +20,7 @@ fn check<const D: usize>(file: &str, predicate: fn(&[[f64; D]]) -> Result<Sign, 
 }
 
 #[test]
+#[ignore = "needs the fixtures in ../shared/data/suites"]
 fn published_suites_pass() {
     check("orient2d.csv", |p| orient2d(&p[0], &p[1], &p[2]));
     check("orient3d.csv", |p| orientation(&[p[0], p[1], p[2]], &p[3]));
