@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use anyhow::ensure;
 use cpu_time::ProcessTime;
-use slantwise::ConvexHull;
+use slantwise::convex::ConvexHull;
 use slantwise_benches::Quantity::Seconds;
 use slantwise_benches::rivals::qhull::qconvex;
 use slantwise_benches::{Bench, Result, Target, data, grouped};

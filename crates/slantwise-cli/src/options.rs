@@ -214,7 +214,7 @@ pub(crate) struct IndexOptions {
     fan_out: Option<slantwise::FanOut>,
     /// The cuttings of --method chan-strict, chan-loglog, matousek and wang: sampled, medians, bisection, chazelle, randomised or deterministic
     #[arg(long, value_name = "NAME")]
-    cutting: Option<slantwise::Construction>,
+    cutting: Option<slantwise::tree::Construction>,
     /// The vector instructions to use [default: the processor's best]
     #[arg(long, value_name = "SET", value_parser = instructions_parser())]
     pub(crate) simd: Option<InstructionSet>,

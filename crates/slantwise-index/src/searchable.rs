@@ -5,7 +5,7 @@ use slantwise_tree::parallel;
 use crate::globe::GlobeIndex;
 use crate::{
     DynamicIndex, Error, InclusionIndex, IndexFile, PointIndex, Range, SegmentIndex, SegmentQuery,
-    Simplex, StabbingIndex, Tree, Weight,
+    Simplex, StabbingIndex, Tree, TriangleIndex, Weight,
 };
 
 /// An index that counts and lists the rows that match a query, for code that takes any index.
@@ -17,6 +17,7 @@ use crate::{
 /// |---|---|---|
 /// | [`PointIndex`], [`Tree`], [`DynamicIndex`], [`IndexFile`], [`GlobeIndex`] | any [`Range`] | the points in it |
 /// | [`SegmentIndex`] | a [`SegmentQuery`] | the segments that it meets |
+/// | [`TriangleIndex`] | the two ends of a segment | the triangles in space that it meets |
 /// | [`StabbingIndex`] | a point | the simplices that hold it |
 /// | [`InclusionIndex`] | a [`Simplex`] | the simplices inside it |
 ///
@@ -126,6 +127,10 @@ where
 
 impl Searchable<SegmentQuery> for SegmentIndex {
     forward!(SegmentQuery);
+}
+
+impl Searchable<[[f64; 3]; 2]> for TriangleIndex {
+    forward!([[f64; 3]; 2]; ?);
 }
 
 impl<const D: usize> Searchable<[f64; D]> for StabbingIndex<D> {

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use slantwise::{CertifyOptions, FileOptions};
+use slantwise::FileOptions;
+use slantwise::tree::CertifyOptions;
 use slantwise_io::Cause;
 use slantwise_io::svg::render;
 use slantwise_query::picture::Scene;

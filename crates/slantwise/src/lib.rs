@@ -35,9 +35,9 @@ pub mod weights {
 pub mod tree {
     #[doc(inline)]
     pub use slantwise_index::{
-        Audit, Cell, Certificate, CertifyOptions, Cost, FanOut, Hierarchy, InstructionSet,
-        LayerAudit, LayerCertificate, MAX_DIMENSION, MAX_LEAF_SIZE, MAX_POINTS, Partition, Purpose,
-        Subset, TradeOffIndex,
+        Audit, Cell, Certificate, CertifyOptions, Construction, Cost, FanOut, Hierarchy,
+        InstructionSet, LayerAudit, LayerCertificate, LeafTables, MAX_DIMENSION, MAX_LEAF_SIZE,
+        MAX_POINTS, Partition, Purpose, ReportingIndex, Subset, Tabled, TradeOffIndex,
     };
 }
 
@@ -46,7 +46,7 @@ pub mod shapes {
     #[doc(inline)]
     pub use slantwise_index::{
         ApplicationOptions as Options, Hit, InclusionIndex, Layout, Ray, Sample, SegmentQuery,
-        SpanningTree, Triangulation,
+        SpanningTree, TriangleHit, TriangleIndex, Triangulation,
     };
 }
 
@@ -54,7 +54,8 @@ pub mod shapes {
 pub mod convex {
     #[doc(inline)]
     pub use slantwise_index::{
-        BuildTree, Exit, Neighbour, PolytopeIndex, Solution, extreme_points, extreme_points_with,
+        BuildTree, ConvexHull, Exit, Neighbour, PolytopeIndex, Solution, extreme_points,
+        extreme_points_with,
     };
 }
 
@@ -78,7 +79,7 @@ pub mod errors {
     #[doc(inline)]
     pub use slantwise_index::{
         ApplicationError, ConvexError, CuttingError, Defect, ExactError, FileError, JobError,
-        MultilevelError, PartitionError, PartitionerError, ShapeError, TreeError,
+        MultilevelError, PartitionError, PartitionerError, ShapeError, TableError, TreeError,
     };
 }
 

@@ -1,6 +1,7 @@
 //! Each construction by itself: cuttings, reused cuttings, low trees and shallow trees.
 
-use slantwise::{Construction, Halfspace, Hyperplane, Method, PointIndex};
+use slantwise::tree::Construction;
+use slantwise::{Halfspace, Hyperplane, Method, PointIndex};
 use slantwise_benches::Quantity::{Of, Seconds};
 use slantwise_benches::{Bench, Result, Table, Target, data, grouped, rounded, timed};
 use slantwise_cuttings::{Cell, Cutting, SimplicialPartition, test_set};

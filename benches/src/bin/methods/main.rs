@@ -4,7 +4,8 @@ mod constructions;
 
 use std::process::ExitCode;
 
-use slantwise::{Halfspace, LeafTables, Method, PointIndex, Simplex};
+use slantwise::tree::LeafTables;
+use slantwise::{Halfspace, Method, PointIndex, Simplex};
 use slantwise_benches::Quantity::{Of, Seconds};
 use slantwise_benches::data::{self, Source};
 use slantwise_benches::rivals::Plane;

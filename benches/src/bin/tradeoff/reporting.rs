@@ -1,6 +1,7 @@
 //! The cost of a report against its length.
 
-use slantwise::{Halfspace, ReportingIndex};
+use slantwise::Halfspace;
+use slantwise::tree::ReportingIndex;
 use slantwise_benches::{Bench, Result, Target, data, queries};
 use slantwise_tree::Shallow;
 
