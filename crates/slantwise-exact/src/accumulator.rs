@@ -10,6 +10,17 @@ pub(crate) const BIAS: usize = 1074;
 /// The largest `position` of a finite float.
 pub(crate) const MAX_POSITION: usize = 2045;
 
+/// A finite float as `mantissa * 2^exponent`, with `|mantissa| < 2^53` and `exponent >= -1074`.
+///
+/// For Slantwise's own crates: it is outside the compatibility promise.
+#[doc(hidden)]
+#[inline]
+pub fn mantissa_and_exponent(value: f64) -> (i64, i32) {
+    let (bits, biased) = (value.to_bits() as i64, (value.abs().to_bits() >> 52) as i32);
+    let (size, sign) = (bits & ((1 << 52) - 1) | i64::from(biased > 0) << 52, bits >> 63);
+    ((size ^ sign) - sign, biased.max(1) - 1075)
+}
+
 /// A finite float as `mantissa * 2^(position - BIAS)`, with `|mantissa| < 2^53`.
 #[derive(Clone, Copy)]
 pub(crate) struct Parts {
@@ -22,11 +33,8 @@ impl Parts {
 
     #[inline]
     pub(crate) fn of(value: f64) -> Self {
-        let bits = value.to_bits();
-        let field = (bits >> 52 & 0x7ff) as usize;
-        let magnitude = (bits & ((1 << 52) - 1) | u64::from(field != 0) << 52) as i64;
-        let mantissa = if value.is_sign_negative() { -magnitude } else { magnitude };
-        Self { mantissa, position: field.saturating_sub(1) }
+        let (mantissa, exponent) = mantissa_and_exponent(value);
+        Self { mantissa, position: (exponent + BIAS as i32) as usize }
     }
 }
 

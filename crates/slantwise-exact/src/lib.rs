@@ -15,6 +15,7 @@ mod sphere;
 #[cfg(test)]
 mod stage_tests;
 
+pub use accumulator::mantissa_and_exponent;
 pub use affine::affine_basis;
 pub use dyadic::Dyadic;
 pub use error::{Error, MAX_DIMENSION};

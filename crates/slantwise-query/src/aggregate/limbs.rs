@@ -6,14 +6,6 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-/// A finite float as `mantissa * 2^exponent`.
-#[inline]
-pub(super) fn parts(value: f64) -> (i64, i32) {
-    let (bits, biased) = (value.to_bits() as i64, (value.abs().to_bits() >> 52) as i32);
-    let (size, sign) = (bits & ((1 << 52) - 1) | i64::from(biased > 0) << 52, bits >> 63);
-    ((size ^ sign) - sign, biased.max(1) - 1075)
-}
-
 /// A limb at every place, of which only those between the least and the greatest in use are kept.
 /// A limb has room for its own carries, so adding a term touches no other. `N` need no allocation.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -3,9 +3,10 @@
 use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
+use slantwise_exact::mantissa_and_exponent;
 use slantwise_index::{Digit, Dyadic};
 
-use super::limbs::{Limbs, parts};
+use super::limbs::Limbs;
 use super::sum::ExactSum;
 use super::{Aggregate, Total};
 use crate::{Number, Value};
@@ -51,7 +52,7 @@ impl Spread {
     fn add_residue(&mut self, value: Number) {
         let (residues, residue) =
             (self.residues.get_or_insert_default(), i128::from(value.residue()));
-        let (mantissa, exponent) = parts(value.nearest());
+        let (mantissa, exponent) = mantissa_and_exponent(value.nearest());
         residues.sum += residue;
         residues.squares.add_scaled(residue * i128::from(mantissa), exponent + 1);
         residues.squares.add_scaled(residue * residue, 0);
@@ -81,7 +82,7 @@ impl Aggregate for Spread {
     fn add(&mut self, value: Number) {
         self.count += 1;
         if value.nearest() != 0.0 {
-            let (mantissa, exponent) = parts(value.nearest());
+            let (mantissa, exponent) = mantissa_and_exponent(value.nearest());
             let sum = i128::from(mantissa << exponent.rem_euclid(STEP));
             let term = Moments { sum, squares: (sum * sum) as u128, carries: 0 };
             self.moments.add(exponent.div_euclid(STEP), term);

@@ -1,9 +1,10 @@
 //! A running sum of floats that never rounds.
 
 use serde::{Deserialize, Serialize};
+use slantwise_exact::mantissa_and_exponent;
 use slantwise_index::{Digit, Dyadic};
 
-use super::limbs::{Limbs, parts};
+use super::limbs::Limbs;
 
 /// The bits from one limb to the next.
 const STEP: i32 = 32;
@@ -17,7 +18,7 @@ impl ExactSum {
     #[inline(always)]
     pub(super) fn add(&mut self, value: f64) {
         if value != 0.0 {
-            let (mantissa, exponent) = parts(value);
+            let (mantissa, exponent) = mantissa_and_exponent(value);
             self.add_term(mantissa, exponent);
         }
     }

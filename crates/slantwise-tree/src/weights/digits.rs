@@ -1,6 +1,6 @@
 //! Sums of floats without rounding, so that they do not depend on the tree.
 
-use slantwise_exact::Dyadic;
+use slantwise_exact::{Dyadic, mantissa_and_exponent};
 
 use super::Weight;
 use crate::Error;
@@ -62,8 +62,12 @@ impl Digit {
         if let Some(row) = floats.iter().position(|weight| !weight.is_finite()) {
             return Err(Error::InvalidWeight { row });
         }
-        let exponents =
-            || floats.iter().filter(|&&weight| weight != 0.0).map(|&weight| parts(weight).1);
+        let exponents = || {
+            floats
+                .iter()
+                .filter(|&&weight| weight != 0.0)
+                .map(|&weight| mantissa_and_exponent(weight).1)
+        };
         let scales = exponents().min().unwrap_or(0)..exponents().max().unwrap_or(0) + 53;
         Ok(scales.step_by(DIGIT_BITS as usize).filter_map(|scale| {
             let digits: Vec<Self> = floats.iter().map(|&weight| digit(weight, scale)).collect();
@@ -78,17 +82,10 @@ impl Digit {
     }
 }
 
-/// The magnitude of a finite float as `mantissa * 2^exponent`.
-fn parts(weight: f64) -> (u128, i32) {
-    let (fraction, biased) =
-        (weight.to_bits() & ((1 << 52) - 1), (weight.abs().to_bits() >> 52) as i32);
-    (u128::from(fraction | u64::from(biased > 0) << 52), biased.max(1) - 1075)
-}
-
 /// The bits of a weight from 2^scale up, with its sign.
 fn digit(weight: f64, scale: i32) -> Digit {
-    let (mantissa, exponent) = parts(weight);
-    let shift = exponent.abs_diff(scale);
+    let (mantissa, exponent) = mantissa_and_exponent(weight);
+    let (mantissa, shift) = (u128::from(mantissa.unsigned_abs()), exponent.abs_diff(scale));
     let shifted = if exponent >= scale {
         mantissa.unbounded_shl(shift)
     } else {
