@@ -1,5 +1,6 @@
 //! Polygons as they are narrowed through several layers.
 
+use slantwise_geometry::probe::InstructionSet;
 use slantwise_geometry::{Boundary, Polygon, Range};
 use slantwise_testkit::{Checked, Index, Query, hard_family};
 use slantwise_tree::Chan;
@@ -36,6 +37,55 @@ fn holes_and_overlapping_parts_on_a_grid_agree_with_the_oracle() {
         assert!((1000..2500).contains(&want.len()));
         assert_eq!(index.report(&query), want);
     }
+}
+
+/// Runs of edges are smaller than the leaves here, and their corners, ends and edges meet points.
+#[test]
+fn short_edges_through_grid_points_agree_with_the_oracle() {
+    let points: Vec<_> = (0..1600).map(|i| [f64::from(i % 40), f64::from(i / 40)]).collect();
+    let snapped = |centre, radius, vertices, grain: f64| -> Vec<_> {
+        let snap = |vertex: [f64; 2]| vertex.map(|x| (x / grain).round() * grain);
+        flower(centre, radius, vertices).into_iter().map(snap).collect()
+    };
+    let mut trees = [64, 150].map(|size| Chan::default().leaf_size(size).build(&points).unwrap());
+    // Each count of edges leaves a last run of another length.
+    for (vertices, grain) in [(160, 1.0), (161, 0.5), (167, 0.25), (330, 1.0)] {
+        let shell = snapped([20.0, 20.0], 14.0, vertices, grain);
+        let parts = vec![
+            vec![shell, snapped([18.0, 20.0], 3.0, vertices / 9, grain), vec![[22.0, 22.0]]],
+            vec![snapped([33.0, 30.0], 4.0, 41, grain)],
+        ];
+        for boundary in [Boundary::Included, Boundary::Excluded] {
+            let closed = boundary == Boundary::Included;
+            let want = Query::Polygon { parts: parts.clone(), closed }.matches(&points);
+            assert!((400..900).contains(&want.len()));
+            let polygon = Polygon::from_parts(&parts).unwrap().with_boundary(boundary);
+            assert_eq!(Vec::from_iter((0..1600).filter(|&i| polygon.contains(&points[i]))), want);
+            for (tree, instructions) in (0..2).flat_map(|tree| {
+                InstructionSet::available().into_iter().map(move |set| (tree, set))
+            }) {
+                trees[tree].set_instructions(instructions);
+                let mut rows = trees[tree].report(&polygon);
+                rows.sort_unstable();
+                assert_eq!(rows, want, "{vertices} vertices, {instructions}");
+            }
+        }
+    }
+}
+
+#[test]
+fn short_edges_beside_a_thin_slanted_slab_cross_no_more_than_one_long_edge() {
+    let unit = hard_family::<2>("uniform", 1 << 14, 1).unwrap();
+    let points: Vec<_> = unit.iter().map(|&[x, y]| [x, x + 1e-7 * y]).collect();
+    let tree = Chan::default().build(&points).unwrap();
+    let in_steps_of = |step: usize| {
+        let along = (-100..=40_100).step_by(step).map(|k| f64::from(k) / 4e4);
+        Polygon::new([Vec::from_iter(along.map(|x| [x, x + 2e-7]).chain([[2.0, -1.0]]))]).unwrap()
+    };
+    let (polygon, plain) = (in_steps_of(1), in_steps_of(40_200));
+    let [crossed, least] = [&polygon, &plain].map(|polygon| tree.cost(polygon).leaves_crossed);
+    assert_eq!(tree.count(&polygon), points.len());
+    assert!(crossed <= least && least < tree.leaf_count() / 8, "{crossed} and {least}");
 }
 
 #[test]

@@ -5,8 +5,18 @@
 //! each of them: two *steps*, one at each end. The steps of consecutive edges cancel, and a step
 //! outside the group's range of `y` is a constant. So a node needs only the edges that may touch
 //! it, a few steps and one bit, all found by comparisons and without constructing a point.
+//!
+//! The same holds for a *run* of consecutive edges, which acts as one edge as thick as its box:
+//!
+//! ```text
+//!                  +--------b--+
+//!     p -------->  |   /\  /   |      left of the box: only the steps at a and b count
+//!                  |  /  \/  q-+-->   in the box: the run's edges, one in each vector lane
+//!                  +-a---------+
+//! ```
 
 mod crossings;
+mod pieces;
 mod probe;
 mod separation;
 
@@ -17,15 +27,15 @@ use smallvec::SmallVec;
 use crate::error::{check_vertex, is_finite};
 use crate::probe::{Search, classify_one};
 use crate::{Boundary, Enclosure, Error, Range, Relation};
-use crossings::Tally;
+use crossings::{RUN, Run, Tally};
 use probe::PolygonProbe;
 
 /// A union of parts, each bounded by rings that are read by the even-odd rule.
 ///
 /// Rings may wind either way, cross themselves and each other, collapse, and leave out the closing
 /// vertex. The boundary is included unless [`with_boundary`](Self::with_boundary) says otherwise.
-/// Making a polygon copies its vertices and nothing more; a search drops, at each node, the edges
-/// that miss it.
+/// Making a polygon takes one pass over its vertices; a search drops, at each node, the edges that
+/// miss it.
 ///
 /// ```
 /// use slantwise_geometry::{Polygon, Range};
@@ -38,8 +48,10 @@ use probe::PolygonProbe;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Polygon {
-    /// Ring after ring, each ending with its first vertex again.
+    /// Ring after ring, each ending with its first vertex again. [`RUN`] spare ones follow the last.
     vertices: Vec<[f64; 2]>,
+    /// The edges of each ring in turn.
+    runs: Vec<Run>,
     /// Where each ring ends in `vertices`.
     ring_ends: SmallVec<[u32; 4]>,
     parts: SmallVec<[Part; 1]>,
@@ -51,6 +63,7 @@ pub struct Polygon {
 #[derive(Clone, Debug)]
 struct Part {
     rings: ops::Range<usize>,
+    runs: ops::Range<usize>,
     lower: [f64; 2],
     upper: [f64; 2],
 }
@@ -85,8 +98,9 @@ impl Polygon {
     {
         let (mut polygon, mut given) = (Self::default(), 0);
         for rings in parts {
-            let first = polygon.ring_ends.len();
-            let mut part = Part { rings: first..first, lower: [f64::MAX; 2], upper: [f64::MIN; 2] };
+            let (ring, run) = (polygon.ring_ends.len(), polygon.runs.len());
+            let (lower, upper) = ([f64::MAX; 2], [f64::MIN; 2]);
+            let mut part = Part { rings: ring..ring, runs: run..run, lower, upper };
             for ring in rings {
                 polygon.push_ring(&mut part, ring.as_ref(), given)?;
                 given += ring.as_ref().len();
@@ -99,6 +113,7 @@ impl Polygon {
                 polygon.parts.push(part);
             }
         }
+        polygon.vertices.extend_from_slice(&[[0.0; 2]; RUN]);
         Ok(polygon)
     }
 
@@ -108,21 +123,27 @@ impl Polygon {
         if self.vertices.len() + ring.len() + usize::from(open) > Self::MAX_VERTICES {
             return Err(Error::Limit { what: "vertices", limit: Self::MAX_VERTICES });
         }
-        let (mut lower, mut upper) = (part.lower, part.upper);
         if !ring.as_flattened().iter().fold(true, |finite, value| finite & value.is_finite()) {
             ring.iter().zip(given..).try_for_each(|(vertex, at)| check_vertex(at, vertex))?;
         }
-        for vertex in ring {
-            for i in 0..2 {
-                lower[i] = if vertex[i] < lower[i] { vertex[i] } else { lower[i] };
-                upper[i] = if vertex[i] > upper[i] { vertex[i] } else { upper[i] };
-            }
-        }
-        self.vertices.reserve(ring.len() + 1);
+        let start = self.vertices.len();
+        self.vertices.reserve(ring.len() + 1 + RUN);
         self.vertices.extend_from_slice(ring);
         self.vertices.extend(open.then_some(*first));
+        let edges = self.vertices.len() - 1 - start;
+        self.runs.reserve(edges.div_ceil(RUN));
+        for at in (0..edges).step_by(RUN) {
+            let run = Run::new(&self.vertices, start + at, RUN.min(edges - at));
+            for i in 0..2 {
+                part.lower[i] =
+                    if run.lower[i] < part.lower[i] { run.lower[i] } else { part.lower[i] };
+                part.upper[i] =
+                    if run.upper[i] > part.upper[i] { run.upper[i] } else { part.upper[i] };
+            }
+            self.runs.push(run);
+        }
         self.ring_ends.push(self.vertices.len() as u32);
-        *part = Part { rings: part.rings.start..self.ring_ends.len(), lower, upper };
+        (part.rings.end, part.runs.end) = (self.ring_ends.len(), self.runs.len());
         Ok(())
     }
 
@@ -161,17 +182,13 @@ impl Polygon {
 
     fn part_contains(&self, part: &Part, point: [f64; 2]) -> bool {
         let mut tally = Tally::new(point, false);
-        for ring in part.rings.clone() {
-            for ends in self.vertices[self.ring(ring)].windows(2) {
-                tally.edge(ends[0], ends[1]);
-            }
-        }
+        self.runs[part.runs.clone()].iter().for_each(|run| tally.run(run, &self.vertices));
         tally.is_inside(self.boundary)
     }
 }
 
 impl Range<2> for Polygon {
-    /// Costs time linear in the vertices of the parts whose bounds hold the point.
+    /// Costs time at most linear in the vertices of the parts whose bounds hold the point.
     fn contains(&self, point: &[f64; 2]) -> bool {
         is_finite(point)
             && self.parts.iter().any(|part| part.bounds(*point) && self.part_contains(part, *point))

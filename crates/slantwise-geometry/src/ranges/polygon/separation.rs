@@ -10,6 +10,9 @@ use crate::probe::{Children, Lanes, Simd};
 /// Below this size no product of two coordinates overflows.
 const MODERATE: f64 = 1e120;
 
+/// An enclosure is thin if it fills less than this share of its bounds.
+const THIN: f64 = 1.0 / 8.0;
+
 /// The upright bounds of sixteen enclosures.
 pub(super) struct Bounds<S: Simd> {
     simd: S,
@@ -24,26 +27,40 @@ impl<S: Simd> Bounds<S> {
         Self { simd, least: [x.0, y.0], most: [x.1, y.1] }
     }
 
-    /// The enclosures whose bounds meet a box.
+    /// The enclosures whose bounds meet a box. The sign of a rounded difference is exact.
     #[inline(always)]
     pub(super) fn meeting(&self, lower: [f64; 2], upper: [f64; 2]) -> u16 {
-        let mut meeting = u16::MAX;
-        for i in 0..2 {
-            meeting &= Lanes::splat(self.simd, lower[i]).at_most(self.most[i]);
-            meeting &= self.least[i].at_most(Lanes::splat(self.simd, upper[i]));
-        }
-        meeting
+        let ([left, bottom], [right, top]) = (self.corner(lower), self.corner(upper));
+        let across = (left - self.most[0]).max(self.least[0] - right);
+        let along = (bottom - self.most[1]).max(self.least[1] - top);
+        across.max(along).at_most(left.filled(0.0))
     }
 
     /// The enclosures whose bounds lie in a box.
     #[inline(always)]
     pub(super) fn within(&self, lower: [f64; 2], upper: [f64; 2]) -> u16 {
-        let mut within = u16::MAX;
-        for i in 0..2 {
-            within &= Lanes::splat(self.simd, lower[i]).at_most(self.least[i]);
-            within &= self.most[i].at_most(Lanes::splat(self.simd, upper[i]));
-        }
-        within
+        let ([left, bottom], [right, top]) = (self.corner(lower), self.corner(upper));
+        let across = (left - self.least[0]).max(self.most[0] - right);
+        let along = (bottom - self.least[1]).max(self.most[1] - top);
+        across.max(along).at_most(left.filled(0.0))
+    }
+
+    #[inline(always)]
+    fn corner(&self, [x, y]: [f64; 2]) -> [Lanes<S>; 2] {
+        [Lanes::splat(self.simd, x), Lanes::splat(self.simd, y)]
+    }
+
+    /// The enclosures whose bounds are wholly left of a coordinate.
+    #[inline(always)]
+    pub(super) fn left_of(&self, x: f64) -> u16 {
+        self.most[0].below(Lanes::splat(self.simd, x))
+    }
+
+    /// The enclosures whose bounds are wholly below a height, and those wholly above it.
+    #[inline(always)]
+    pub(super) fn beyond(&self, height: f64) -> (u16, u16) {
+        let height = Lanes::splat(self.simd, height);
+        (self.most[1].below(height), height.below(self.least[1]))
     }
 
     /// The enclosures whose bounds are both wider and higher than a box.
@@ -68,20 +85,6 @@ pub(super) struct Outcode {
     behind: u64,
 }
 
-impl Outcode {
-    /// The enclosures whose points are all below the vertex.
-    #[inline(always)]
-    pub(super) fn above(self) -> u16 {
-        (self.ahead >> 16) as u16
-    }
-
-    /// The enclosures whose points are all above the vertex.
-    #[inline(always)]
-    pub(super) fn below(self) -> u16 {
-        (self.behind >> 16) as u16
-    }
-}
-
 #[inline(always)]
 fn any_direction(masks: u64) -> u16 {
     let halves = masks | masks >> 32;
@@ -90,8 +93,10 @@ fn any_direction(masks: u64) -> u16 {
 
 /// Sixteen enclosures, prepared for testing many edges.
 pub(super) struct Separator<'a, S: Simd> {
-    bounds: &'a Bounds<S>,
+    pub(super) bounds: &'a Bounds<S>,
     children: &'a Children<2>,
+    /// The enclosures that fill little of their bounds, so that a test of boxes says little.
+    pub(super) thin: u16,
     /// The slack, widened by the rounding that the polygon's own coordinates bring.
     blur: [f64; 2],
     /// The half-width of each enclosure along the normal `(axes[j].y, -axes[j].x)`.
@@ -126,7 +131,9 @@ impl<'a, S: Simd> Separator<'a, S> {
             widths[j] = x.abs().mul_add(Lanes::splat(simd, blur[1]), widths[j]);
             rightward |= u64::from(Lanes::splat(simd, 0.0).below(y)) << (32 + 16 * j);
         }
-        Self { bounds, children, blur, widths, rightward }
+        let upright = (bounds.most[0] - bounds.least[0]) * (bounds.most[1] - bounds.least[1]);
+        let thin = !(upright * Lanes::splat(simd, THIN / 4.0)).below(area.abs());
+        Self { bounds, children, thin, blur, widths, rightward }
     }
 
     #[inline(always)]
@@ -145,23 +152,36 @@ impl<'a, S: Simd> Separator<'a, S> {
         code
     }
 
-    /// The enclosures that a box surely misses.
+    /// The enclosures that a slanted normal of theirs parts from a box, and those of them that the
+    /// box is right of. It finds the extremes of what [`outcode`](Self::outcode) computes at the corners.
     #[inline(always)]
-    pub(super) fn missing(&self, lower: [f64; 2], upper: [f64; 2]) -> u16 {
-        let (mut ahead, mut behind) = (u64::MAX, u64::MAX);
-        for corner in [lower, upper, [lower[0], upper[1]], [upper[0], lower[1]]] {
-            let code = self.outcode(corner);
-            ahead &= code.ahead;
-            behind &= code.behind;
+    pub(super) fn beside(&self, lower: [f64; 2], upper: [f64; 2]) -> (u16, u16) {
+        let (simd, children) = (self.bounds.simd, self.children);
+        let ([left, bottom], [right, top]) = (self.bounds.corner(lower), self.bounds.corner(upper));
+        let (x, y) = (children.centre(simd, 0), children.centre(simd, 1));
+        let (dx, dy, mut ahead, mut behind) = ([left - x, right - x], [bottom - y, top - y], 0, 0);
+        for i in 0..2 {
+            let (run, rise) = (children.axis(simd, i, 0), children.axis(simd, i, 1));
+            let (first, second) = ([rise * dx[0], rise * dx[1]], [run * dy[0], run * dy[1]]);
+            let least = first[0].min(first[1]) - second[0].max(second[1]);
+            let most = first[0].max(first[1]) - second[0].min(second[1]);
+            ahead |= u64::from(self.widths[i].below(least)) << (32 + 16 * i);
+            behind |= u64::from(most.below(-self.widths[i])) << (32 + 16 * i);
         }
-        any_direction(ahead | behind)
+        (any_direction(ahead | behind), self.rightwards(ahead, behind))
+    }
+
+    /// The enclosures that something beyond them in these directions is right of.
+    #[inline(always)]
+    fn rightwards(&self, ahead: u64, behind: u64) -> u16 {
+        any_direction(ahead & self.rightward | behind & !self.rightward)
     }
 
     /// Of the `wanted` enclosures, those that an edge may touch, and those that it is right of.
     #[inline(always)]
     pub(super) fn edge(&self, ends: [[f64; 2]; 2], codes: [Outcode; 2], wanted: u16) -> (u16, u16) {
         let (ahead, behind) = (codes[0].ahead & codes[1].ahead, codes[0].behind & codes[1].behind);
-        let mut right = any_direction(ahead & self.rightward | behind & !self.rightward);
+        let mut right = self.rightwards(ahead, behind);
         let mut touched = wanted & !any_direction(ahead | behind);
         // An edge with an end in an enclosure touches it, whatever its own normal says.
         let outside = |code: Outcode| any_direction(code.ahead | code.behind);
