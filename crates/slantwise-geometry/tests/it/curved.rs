@@ -61,6 +61,39 @@ fn answers_on_a_deep_tree() {
     assert!(check("grid", &points, &queries(&points, 6, 3)) >= 3);
 }
 
+/// Curves that are multiplied out, through many points of a grid, and where that cancels or overflows.
+#[test]
+fn plane_quartics_on_a_grid_at_any_place_and_scale() {
+    let places =
+        [(0.0, 0), (6.4e6, -10), (1e15, 0), (0.0, -260), (0.0, -400), (0.0, 252), (0.0, 300)];
+    for (origin, exponent) in places {
+        let unit = 2f64.powi(exponent);
+        let point = |i: i32| [i % 21 - 10, i / 21 - 10].map(|k| origin + unit * f64::from(k));
+        let points: Vec<_> = (0..441).map(point).collect();
+        let [x, y] = [0, 1].map(|i| Term::Axis(i) - origin);
+        let circle = |centre: f64, radius: f64| {
+            (x.clone() - centre * unit).pow(2) + y.pow(2) - (radius * unit).powi(2)
+        };
+        // Its first factor puts the origin of the expansion far from the points.
+        let far = (Term::Axis(0) + 1e9 * unit) * (x.clone() - y.clone()).pow(3);
+        let curves = [
+            circle(0.0, 5.0) * circle(3.0, 10.0),
+            circle(1.0, 5.0).pow(2),
+            x.pow(3) * y.clone() - x.clone() * y.pow(3),
+            x.pow(3) - y.pow(2) * unit,
+            x.pow(2) - unit * unit * 16.0,
+            far,
+        ];
+        let signs = |curve: Term| {
+            let alone = |sign| Condition::Is(curve.clone(), sign);
+            let both = Condition::Any(vec![alone(Ordering::Less), alone(Ordering::Equal)]);
+            [alone(Ordering::Greater), alone(Ordering::Equal), both].map(Query::Formula)
+        };
+        let queries: Vec<_> = curves.into_iter().flat_map(signs).collect();
+        assert_eq!(check(&format!("{origin} + 2^{exponent}"), &points, &queries), queries.len());
+    }
+}
+
 #[test]
 fn recognised_formulas_hold_the_same_points() {
     let points = hard_family::<2>("integer grid", 400, 1).unwrap();

@@ -6,6 +6,7 @@ use std::ops::{BitAnd, BitOr, Not};
 use slantwise_exact::{Circuit, Dyadic, Polynomial, Sign};
 
 use super::logic::{Kind, Token, Truth};
+use super::quartic::Quartic;
 use super::slots::Slots;
 use crate::probe::Sides;
 use crate::{Error, MAX_DIMENSION};
@@ -67,6 +68,7 @@ pub(super) struct Atom {
     pub(super) circuit: Circuit,
     pub(super) comparison: Comparison,
     pub(super) slots: Slots,
+    pub(super) quartic: Option<Box<Quartic>>,
 }
 
 impl Atom {
@@ -104,7 +106,8 @@ impl Formula {
         right: impl Into<Polynomial>,
     ) -> Result<Self, Error> {
         let circuit = (left.into() - right.into()).compile().map_err(Error::Polynomial)?;
-        Ok(Self::atom(Atom { slots: Slots::new(circuit.rounded_gates()), circuit, comparison }))
+        let (slots, quartic) = (Slots::new(circuit.rounded_gates()), Quartic::of(&circuit));
+        Ok(Self::atom(Atom { circuit, comparison, slots, quartic }))
     }
 
     fn atom(atom: Atom) -> Self {

@@ -5,6 +5,7 @@ mod interval;
 mod logic;
 mod memo;
 mod outline;
+mod quartic;
 mod recognise;
 mod session;
 mod slots;
@@ -14,10 +15,13 @@ pub use formula::{Comparison, Formula};
 use logic::{Truth, decide};
 use outline::Span;
 use session::{Session, State};
+use taylor::{Sort, sketch_len};
 
 use crate::error::{check_dimension, is_finite};
+use crate::probe::quadratic::Window;
 use crate::probe::{
-    Children, InstructionSet, Leaf, Outline, Probe, Search, Simd, Verdict, classify_one, low_bits,
+    Children, FAN_OUT, InstructionSet, Leaf, Leaves, Outline, Probe, Search, Sides, Simd, Verdict,
+    bits, classify_one, low_bits,
 };
 use crate::{Enclosure, Error, Range, Relation};
 
@@ -25,7 +29,8 @@ use crate::{Enclosure, Error, Range, Relation};
 /// whether its boundary belongs.
 ///
 /// An enclosure is classified by Taylor models in its own frame, in time linear in the formula as
-/// written. Comparisons that are settled on a node are dropped below it.
+/// written; a plane curve of degree up to four is multiplied out first, which is several times as
+/// fast. Comparisons that are settled on a node are dropped below it.
 ///
 /// ```
 /// use slantwise_geometry::{Comparison, Formula, Polynomial, Range, Semialgebraic};
@@ -52,7 +57,10 @@ impl<const D: usize> Semialgebraic<D> {
         Ok(Self { formula })
     }
 
-    fn with_probe<T>(&self, work: impl FnOnce(FormulaProbe<'_, '_>) -> T) -> T {
+    fn with_probe<T, const IS_CURVE: bool>(
+        &self,
+        work: impl FnOnce(FormulaProbe<'_, '_, IS_CURVE>) -> T,
+    ) -> T {
         let mut session = Session::new(&self.formula, D);
         let result = work(FormulaProbe { formula: &self.formula, session: &mut session });
         session.finish();
@@ -85,24 +93,35 @@ impl<const D: usize> Range<D> for Semialgebraic<D> {
     }
 
     fn classify(&self, enclosure: &Enclosure<D>) -> Relation {
-        self.with_probe(|probe| classify_one(probe, enclosure))
+        self.with_probe::<_, false>(|probe| classify_one(probe, enclosure))
     }
 
     fn drive<S: Search<D>>(&self, search: S) -> S::Output {
-        self.with_probe(|probe| search.run(probe))
+        // A constant condition of its own, so that no other dimension compiles a second search.
+        #[allow(clippy::collapsible_if)]
+        if const { D == 2 } {
+            if matches!(&self.formula.atoms[..], [only] if only.quartic.is_some()) {
+                return self.with_probe::<_, true>(|probe| search.run(probe));
+            }
+        }
+        self.with_probe::<_, false>(|probe| search.run(probe))
     }
 }
 
 /// A thin shell: only this is compiled for each dimension and instruction set.
-struct FormulaProbe<'a, 's> {
+///
+/// `IS_CURVE` says that the formula is one comparison of a [`quartic`]. Its model is cheap enough to
+/// be made again for a node's leaves, which are then tested together.
+struct FormulaProbe<'a, 's, const IS_CURVE: bool> {
     formula: &'a Formula,
     session: &'s mut Session<'a>,
 }
 
-impl<const D: usize> Probe<D> for FormulaProbe<'_, '_> {
+impl<const D: usize, const IS_CURVE: bool> Probe<D> for FormulaProbe<'_, '_, IS_CURVE> {
     type State = State;
 
     const READS_OFFSETS: bool = true;
+    const SIFTS: bool = IS_CURVE;
 
     fn start(&mut self) -> State {
         Session::WHOLE
@@ -120,7 +139,14 @@ impl<const D: usize> Probe<D> for FormulaProbe<'_, '_> {
         children: &Children<D>,
         live: u16,
     ) -> Verdict {
-        self.session.classify(InstructionSet::of(simd), state, children.columns(), live)
+        let (instructions, enclosures) = (InstructionSet::of(simd), children.columns());
+        if !IS_CURVE {
+            return self.session.classify(instructions, state, enclosures, live);
+        }
+        let sketch = &mut [[0.0; FAN_OUT]; sketch_len(2)];
+        let truth = self.session.decide_only_atom(instructions, (enclosures, live), false, sketch);
+        let crossed = truth.open() as u16;
+        Verdict { inside: truth.holds as u16, crossed, grazed: crossed }
     }
 
     #[inline(always)]
@@ -151,5 +177,33 @@ impl<const D: usize> Probe<D> for FormulaProbe<'_, '_> {
         }
         let points = (leaf.points().as_flattened(), leaf.live());
         self.session.select(instructions, state, (&leaf.window(), lane), points)
+    }
+
+    #[inline(always)]
+    fn sift<S: Simd>(
+        &mut self,
+        simd: S,
+        _: State,
+        leaves: &Leaves<'_, D>,
+        mut sorted: impl FnMut(usize, Sides),
+    ) {
+        if !IS_CURVE {
+            return bits(leaves.lanes)
+                .for_each(|lane| sorted(lane, Sides { negative: 0, positive: 0 }));
+        }
+        let (sketch, wanted) =
+            (&mut [[0.0; FAN_OUT]; sketch_len(2)], (leaves.siblings.columns(), leaves.lanes));
+        let whole = self.session.decide_only_atom(InstructionSet::of(simd), wanted, true, sketch);
+        let comparison = self.formula.atoms[0].comparison;
+        for lane in bits(leaves.lanes) {
+            let all = |cases: u64| (cases >> lane & 1).wrapping_neg();
+            let truth = match Window::of(leaves, lane) {
+                Some(ref window) if all(whole.open()) != 0 => {
+                    comparison.judge(Sort { sketch, lane, window, dimension: 2 }.sort(simd, 2))
+                }
+                _ => Truth { holds: all(whole.holds), fails: all(whole.fails) },
+            };
+            sorted(lane, Sides { negative: truth.holds, positive: truth.fails });
+        }
     }
 }

@@ -9,7 +9,8 @@ use super::interval::{Boxes, Bracket, Column};
 use super::logic::{Token, Truth, decide, residual};
 use super::memo::Memo;
 use super::outline::{Span, truth_on};
-use super::taylor::{Expand, Sort};
+use super::quartic::Shift;
+use super::taylor::{Expand, Sketch, Sort};
 use crate::Relation;
 use crate::probe::quadratic::Window;
 use crate::probe::{Columns, FAN_OUT, InstructionSet, Sides, Verdict, bits, low_bits};
@@ -46,12 +47,54 @@ pub(super) struct State {
     memo: usize,
 }
 
+#[derive(Clone, Copy)]
+struct Stage {
+    /// Whether these are the first enclosures of the query.
+    is_first: bool,
+    /// Whether the sketch must be filled for the enclosures that stay open.
+    draws: bool,
+}
+
+impl Atom {
+    /// The comparison's truth on the `wanted` enclosures, by the cheapest model that is sharp.
+    fn model(
+        &self,
+        instructions: InstructionSet,
+        (enclosures, wanted): (Columns<'_>, u64),
+        Stage { is_first, draws }: Stage,
+        registers: &mut Vec<Column>,
+        sketch: &mut Sketch,
+    ) -> Truth {
+        let (gates, slots) = (self.circuit.rounded_gates(), &self.slots);
+        let quartic = self.quartic.as_deref().filter(|_| enclosures.slack.len() == 2);
+        let shifted = quartic.and_then(|quartic| {
+            let sketch = draws.then_some(&mut *sketch);
+            instructions.run(Shift { quartic, enclosures, wanted, sketch })
+        });
+        let (mut sides, rough) = match shifted {
+            // Intervals know that a square is not negative, which may settle the whole range.
+            Some(sides) => (sides, if is_first { wanted } else { 0 }),
+            None => {
+                instructions.run(Expand { gates, slots, enclosures, wanted, registers, sketch })
+            }
+        };
+        if wanted & rough & !(sides.negative | sides.positive) != 0 {
+            let boxes = Boxes::Around(enclosures);
+            let more = instructions.run(Bracket { gates, boxes, registers });
+            sides.negative |= more.negative;
+            sides.positive |= more.positive;
+        }
+        self.comparison.judge(sides)
+    }
+}
+
 pub(super) struct Session<'a> {
     atoms: &'a [Atom],
     dimension: usize,
     buffers: Box<Buffers>,
     /// The memo of the latest node with a crossed child.
     latest: usize,
+    has_begun: bool,
 }
 
 impl<'a> Session<'a> {
@@ -62,7 +105,7 @@ impl<'a> Session<'a> {
         buffers.tokens.clone_from(&formula.tokens);
         buffers.notes.resize(formula.tokens.len(), Truth::default());
         buffers.memos.iter_mut().for_each(Memo::forget);
-        Self { atoms: &formula.atoms, dimension, buffers, latest: 0 }
+        Self { atoms: &formula.atoms, dimension, buffers, latest: 0, has_begun: false }
     }
 
     /// Leaves the buffers to the thread's next query.
@@ -89,6 +132,19 @@ impl<'a> Session<'a> {
         Verdict { inside: truth.holds as u16, crossed, grazed: crossed }
     }
 
+    /// The truth of a formula that is one comparison, without the bookkeeping of memos and residues.
+    pub(super) fn decide_only_atom(
+        &mut self,
+        instructions: InstructionSet,
+        (enclosures, wanted): (Columns<'_>, u16),
+        draws: bool,
+        sketch: &mut Sketch,
+    ) -> Truth {
+        let stage = Stage { is_first: !std::mem::replace(&mut self.has_begun, true), draws };
+        let registers = &mut self.buffers.registers;
+        self.atoms[0].model(instructions, (enclosures, wanted.into()), stage, registers, sketch)
+    }
+
     /// Decides the formula on enclosures, and fills the state's memo.
     fn expand(
         &mut self,
@@ -98,26 +154,19 @@ impl<'a> Session<'a> {
         live: u16,
     ) -> Truth {
         let Buffers { tokens, notes, registers, memos } = &mut *self.buffers;
+        let is_first = !std::mem::replace(&mut self.has_begun, true);
         let notes = if state.memo == RECENT { &mut [][..] } else { notes };
         let memo = &mut memos[state.memo];
         memo.forget();
         memo.label(enclosures);
         decide(&tokens[state.formula..], live.into(), notes, &mut |atom, wanted| {
-            let Atom { circuit, comparison, slots } = &self.atoms[atom];
-            let (gates, sketch) = (circuit.rounded_gates(), memo.blank(self.dimension));
-            let (mut sides, rough) =
-                instructions.run(Expand { gates, slots, enclosures, wanted, registers, sketch });
-            let unsure = wanted & !(sides.negative | sides.positive);
-            if unsure != 0 {
+            let (sketch, stage) = (memo.blank(self.dimension), Stage { is_first, draws: true });
+            let own = &self.atoms[atom];
+            let truth = own.model(instructions, (enclosures, wanted), stage, registers, sketch);
+            if wanted & truth.open() != 0 {
                 memo.keep(atom);
             }
-            if unsure & rough != 0 {
-                let boxes = Boxes::Around(enclosures);
-                let more = instructions.run(Bracket { gates, boxes, registers });
-                sides.negative |= more.negative;
-                sides.positive |= more.positive;
-            }
-            comparison.judge(sides)
+            truth
         })
     }
 

@@ -19,7 +19,7 @@ use crate::probe::{Columns, FAN_OUT, Kernel, Lanes, Sides, Simd};
 
 /// A product's coefficient takes 4 roundings. Its remainder, at most twice the product of the
 /// magnitudes, takes 8 and up to 45 in each operand's sums: 200 in all.
-const ROUNDING: f64 = 256.0 * ROUNDOFF;
+pub(super) const ROUNDING: f64 = 256.0 * ROUNDOFF;
 
 /// A model is its value at the centre, the coefficients of [`terms`], and then these columns.
 const REMAINDER: usize = 0;
@@ -108,20 +108,20 @@ impl Expand<'_> {
             kept[tail + SLOPE].set(slope);
             kept[tail + CURVATURE].set(curvature);
         }
-        let model = &registers[start..][..stride];
-        let error = (model[tail + MAGNITUDE].get(simd))
-            .mul_add(Lanes::splat(simd, ROUNDING), model[tail + REMAINDER].get(simd));
-        let spread = model[tail + SLOPE].get(simd) + model[tail + CURVATURE].get(simd);
-        let sides = bound(simd, dimension, model, error);
+        let sizes = &registers[start..][tail..stride];
+        let error = (sizes[MAGNITUDE].get(simd))
+            .mul_add(Lanes::splat(simd, ROUNDING), sizes[REMAINDER].get(simd));
+        let spread = sizes[SLOPE].get(simd) + sizes[CURVATURE].get(simd);
+        let sides = bound(dimension, model, error);
         if self.wanted & !(sides.negative | sides.positive) != 0 {
-            draw(simd, dimension, model, spread, error, self.sketch);
+            draw(dimension, model, spread, error, self.sketch);
         }
         (sides, u64::from(!(error * Lanes::splat(simd, 8.0)).below(spread)))
     }
 }
 
 #[inline(always)]
-fn total<S: Simd>(coefficients: &[Lanes<S>]) -> Lanes<S> {
+pub(super) fn total<S: Simd>(coefficients: &[Lanes<S>]) -> Lanes<S> {
     let mut sum = coefficients[0].abs();
     for coefficient in &coefficients[1..] {
         sum = sum + coefficient.abs();
@@ -184,18 +184,18 @@ fn multiply<S: Simd>(
 
 /// The lanes where a model stays clear of zero.
 #[inline(always)]
-fn bound<S: Simd>(simd: S, dimension: usize, model: &[Column], mut error: Lanes<S>) -> Sides {
-    let (mut least, mut most) = (model[0].get(simd), model[0].get(simd));
+pub(super) fn bound<S: Simd>(dimension: usize, model: &[Lanes<S>], mut error: Lanes<S>) -> Sides {
+    let (mut least, mut most) = (model[0], model[0]);
     let mut term = 1 + dimension;
     for j in 1..=dimension {
         // On [-1, 1], s u + g u² is least at an end, or else no less than -|s| / 2.
-        let (slope, bend) = (model[j].get(simd).abs(), model[term].get(simd));
+        let (slope, bend) = (model[j].abs(), model[term]);
         let half = slope * slope.filled(0.5);
         least = least - (slope - bend).max(half);
         most = most + (slope + bend).max(half);
         for _ in j..dimension {
             term += 1;
-            error = error + model[term].get(simd).abs();
+            error = error + model[term].abs();
         }
         term += 1;
     }
@@ -203,19 +203,18 @@ fn bound<S: Simd>(simd: S, dimension: usize, model: &[Column], mut error: Lanes<
 }
 
 #[inline(always)]
-fn draw<S: Simd>(
-    simd: S,
+pub(super) fn draw<S: Simd>(
     dimension: usize,
-    model: &[Column],
+    model: &[Lanes<S>],
     spread: Lanes<S>,
     error: Lanes<S>,
     sketch: &mut Sketch,
 ) {
     let (scaling, terms) = (Scaling::new(spread + error), terms(dimension));
     for term in 0..terms {
-        sketch[term] = scaling.coefficient(model[1 + term].get(simd), term < dimension);
+        sketch[term] = scaling.coefficient(model[1 + term], term < dimension);
     }
-    let zero = -model[0].get(simd);
+    let zero = -model[0];
     [sketch[terms], sketch[terms + 1]] = scaling.thresholds(zero - error, zero + error);
 }
 
@@ -242,7 +241,7 @@ impl Kernel for Sort<'_> {
 
 impl Sort<'_> {
     #[inline(always)]
-    fn sort<S: Simd>(self, simd: S, dimension: usize) -> Sides {
+    pub(super) fn sort<S: Simd>(self, simd: S, dimension: usize) -> Sides {
         let (sketch, lane) = (&self.sketch[..sketch_len(dimension)], self.lane % FAN_OUT);
         let values = self.window.evaluate(simd, dimension, |term| sketch[term][lane]);
         Sides {
