@@ -42,7 +42,8 @@ const SHORTEST_MARGIN: f64 = f64::from_bits(34 << 52);
 /// A component of a query's normal that underflowed errs by less than this share of the largest.
 const LOST: f64 = f64::from_bits(23 << 52);
 
-pub(super) struct Node {
+/// A node of the tree without its boxes: its place, and what each lane holds.
+pub(super) struct Branching {
     depth: usize,
     /// The node above, and the lane there. The top node names a lane that is always open.
     pub(super) parent: (usize, usize),
@@ -60,7 +61,7 @@ pub(super) struct Node {
 pub(super) struct Shapes {
     pub(super) dimension: usize,
     /// Parents come before their children.
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<Branching>,
     /// How many of the nodes reach down to the selected layer.
     pub(super) selected: usize,
     /// By cell: its line, if it is `aligned`.
@@ -99,7 +100,7 @@ impl Shapes {
                     && axes.iter().all(|axis| (0..D).all(|i| axis[i].abs() <= 256.0 * slack[i]))
             };
             let points: u16 = bits(node.flats.lanes).filter(is_point).map(|lane| 1 << lane).sum();
-            nodes.push(Node {
+            nodes.push(Branching {
                 depth,
                 parent,
                 live: node.live & !points,

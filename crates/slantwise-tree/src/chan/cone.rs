@@ -19,7 +19,7 @@ use slantwise_geometry::Enclosure;
 
 use super::contest::steepest;
 use super::focus::{Focus, SHORTEST, length};
-use super::region::{Item, order};
+use super::item::{Item, order};
 use super::test_set::TestSet;
 use crate::fit::{self, Axes, Extent, Frame, SAMPLE};
 use crate::planes::dot;

@@ -47,7 +47,7 @@ pub(super) struct Jury<const D: usize> {
 }
 
 impl<const D: usize> Jury<D> {
-    pub(super) fn new(cloud: &Cloud<D>, conflicts: &[u32], tests: &TestSet<D>, luck: u64) -> Self {
+    pub(super) fn new(cloud: &Cloud<D>, conflicts: &[u32], tests: &TestSet<D>, seed: u64) -> Self {
         let mut jury = Self {
             slopes: [[0.0; JURY]; D],
             heights: [0.0; JURY],
@@ -55,7 +55,7 @@ impl<const D: usize> Jury<D> {
             len: 0,
             trust: 0.0,
         };
-        for (plane, weight) in tests.sample(conflicts, JURY, luck) {
+        for (plane, weight) in tests.sample(conflicts, JURY, seed) {
             let slopes = cloud.axes().map(|axis| dot(&plane.normal, &axis));
             let scale = 1.0 / slopes.iter().map(|slope| slope.abs()).sum::<f64>();
             if scale.is_finite() {

@@ -7,7 +7,7 @@ use slantwise_geometry::probe::{InstructionSet, bits, low_bits};
 
 use super::contest::{Contest, Jury, steepest, tilt};
 use super::focus::length;
-use super::region::{Item, order};
+use super::item::{Item, order};
 use super::test_set::TestSet;
 use crate::fit::{Axes, Cloud, Extent, Frame, SAMPLE};
 use crate::planes::dot;
@@ -29,10 +29,10 @@ impl<const D: usize> Cut<D> {
         rank: usize,
         conflicts: &[u32],
         tests: &TestSet<D>,
-        luck: u64,
+        seed: u64,
     ) -> Self {
         let cloud = Cloud::of(items, axes);
-        let jury = Jury::new(&cloud, conflicts, tests, luck);
+        let jury = Jury::new(&cloud, conflicts, tests, seed);
         let rank =
             ((rank as f64 / items.len() as f64 * SAMPLE as f64) as usize).clamp(1, SAMPLE - 1);
         let (direction, median) =
@@ -50,7 +50,7 @@ impl<const D: usize> Cut<D> {
         if normal.iter().chain(&origin).all(|value| value.is_finite()) {
             Self { normal, origin, axes }
         } else {
-            Self::upright(items, luck)
+            Self::upright(items, seed)
         }
     }
 
@@ -86,10 +86,10 @@ impl<const D: usize> Cut<D> {
 
     /// A cut across a coordinate axis, for points so far apart that a frame overflows.
     #[cold]
-    pub(super) fn upright(items: &[Item<D>], luck: u64) -> Self {
+    pub(super) fn upright(items: &[Item<D>], seed: u64) -> Self {
         let Extent(least, most) = Extent::of(items.iter().map(|item| item.point));
         let varying =
-            (0..D).map(|i| (i + luck as usize % D) % D).find(|&i| least[i] < most[i]).unwrap_or(0);
+            (0..D).map(|i| (i + seed as usize % D) % D).find(|&i| least[i] < most[i]).unwrap_or(0);
         let width = (most[varying] / 2.0 - least[varying] / 2.0).max(1e-300);
         Self {
             normal: from_fn(|i| if i == varying { 1.0 / width } else { 0.0 }),

@@ -3,7 +3,7 @@
 use slantwise_cuttings::{Construction, Scene};
 use slantwise_geometry::Hyperplane;
 
-use super::region::Item;
+use super::item::Item;
 use super::test_set::TestSet;
 
 /// The cutting is of a weighted sample of the conflict list (Theorem 5.2), of this size.
@@ -55,8 +55,8 @@ mod tests {
     use super::*;
     use crate::Hierarchy;
     use crate::chan::draw::Draw;
+    use crate::chan::options::{Chan, CheapCuts};
     use crate::chan::region::{Hint, Region};
-    use crate::chan::{Chan, CheapCuts};
 
     /// Cuts a slanted slab by one cutting or by many upright cuts, and returns the number of parts, which
     /// is at most `most`, and how many of them a test hyperplane crosses on average.
@@ -67,7 +67,12 @@ mod tests {
         let mut parts = vec![Region::new(&mut items, Hint::None)];
         let (mut tests, mut rng) = (TestSet::default(), rand_chacha::ChaCha8Rng::seed_from_u64(1));
         let draw = Draw::new(&tests, 1, &points, &parts, &mut rng);
-        tests.admit(draw, &Hierarchy::new(vec![0]).unwrap(), &[parts[0].enclosure], &mut parts);
+        draw.admit(
+            &mut tests,
+            &Hierarchy::new(vec![0]).unwrap(),
+            &[parts[0].enclosure],
+            &mut parts,
+        );
         tests.reweigh(1);
         let options = Chan {
             cheap_cuts: CheapCuts::Upright,

@@ -4,12 +4,15 @@
 //! a layer. There are far fewer here, so half of them are found by a search for what the others miss.
 
 use std::array::from_fn;
+use std::cmp::Reverse;
 
 use rand::{Rng, RngExt};
+use slantwise_geometry::Enclosure;
 
 use super::region::Region;
 use super::test_set::TestSet;
 use crate::planes::Plane;
+use crate::{Hierarchy, parallel};
 
 /// There are about this many hyperplanes for each `t^(1/d)`, and so about as many in each conflict
 /// list. That makes the work of a layer linear in its cells.
@@ -74,6 +77,50 @@ impl<const D: usize> Draw<D> {
             draw.suspects = suspects(SUSPECTS * places, tests, layer, &pool, rng);
         }
         draw
+    }
+
+    /// Adds the hyperplanes to the test set, and finds the cells that each crosses by descending the hierarchy.
+    pub(super) fn admit(
+        self,
+        tests: &mut TestSet<D>,
+        hierarchy: &Hierarchy<D>,
+        enclosures: &[Enclosure<D>],
+        layer: &mut [Region<'_, D>],
+    ) {
+        let certain = self.random.len();
+        let fresh = [self.random, self.suspects].concat();
+        let crossed = parallel::map_slice(&fresh, |plane| {
+            let (mut groups, mut crossed, mut next) = (vec![0], Vec::new(), 0);
+            while let Some(&group) = groups.get(next) {
+                let children = hierarchy.children(group);
+                if children.is_empty() {
+                    crossed.push(group);
+                }
+                for child in children {
+                    // No branch on a test that nothing predicts.
+                    groups.push(child);
+                    groups.truncate(groups.len() - usize::from(!plane.crosses(&enclosures[child])));
+                }
+                next += 1;
+            }
+            crossed
+        });
+        let mut fresh: Vec<_> = fresh.into_iter().zip(crossed).collect();
+        fresh[certain..].sort_by_key(|(_, groups)| Reverse(groups.len()));
+        fresh.truncate(certain + self.places);
+
+        let mut places = vec![usize::MAX; enclosures.len()];
+        for (place, region) in layer.iter().enumerate() {
+            places[region.group] = place;
+        }
+        for (plane, groups) in fresh {
+            for &group in &groups {
+                if let Some(region) = layer.get_mut(places[group]) {
+                    region.conflicts.push(tests.planes.len() as u32);
+                }
+            }
+            tests.push(plane, groups.len() as u32);
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::region::{Item, order};
+use super::item::{Item, order};
 use crate::fit::{Axes, Extent, Frame, SAMPLE};
 
 /// Around a focus, each quarter of the points is this many times as far away as the one before.

@@ -6,6 +6,8 @@ mod cut;
 mod cutting;
 mod draw;
 mod focus;
+mod item;
+mod options;
 mod region;
 mod test_set;
 
@@ -18,59 +20,17 @@ use crate::error::check_leaf_size;
 use crate::pack::pack;
 use crate::{Error, Hierarchy, Tree, check_points, parallel};
 use draw::Draw;
+use item::Item;
+pub use options::Chan;
 pub(crate) use region::first_half;
-use region::{Hint, Item, Region};
+use region::{Hint, Region};
 use test_set::TestSet;
-
-/// The default builder: a partition tree after T. M. Chan, *Optimal Partition Trees*.
-///
-/// All cells are refined a layer at a time, in random order, against test hyperplanes whose weights
-/// grow exponentially in the cells that they cross. A cell takes the best of a few median cuts.
-/// Where those fall behind what the cutting lemma promises, it takes a weighted cutting. Points
-/// that spread over many scales around one place are cut into shells and cones.
-///
-/// A build takes `O(n log n)` time and `O(n)` space. A hyperplane crosses about `L^(1-1/D)` of the
-/// `L` leaves; no theorem covers that, but [`Tree::certify`] proves a bound for your tree.
-/// The tree depends on the points and the options alone, not on the number of threads.
-#[derive(Clone, Debug)]
-pub struct Chan {
-    leaf_size: usize,
-    seed: u64,
-    cheap_cuts: CheapCuts,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum CheapCuts {
-    Contested,
-    /// Cuts that ignore the hyperplanes, so that a test can see the cuttings rescue the bound.
-    #[cfg(test)]
-    Upright,
-}
-
-impl Default for Chan {
-    fn default() -> Self {
-        Self { leaf_size: 64, seed: 0, cheap_cuts: CheapCuts::Contested }
-    }
-}
 
 /// The weights are brought up to date this many times in a layer. In between, cells are
 /// independent and are refined in parallel.
 const ROUNDS: usize = 8;
 
 impl Chan {
-    /// The most points in a leaf (Theorem 4.2), from 1 to [`MAX_LEAF_SIZE`](crate::MAX_LEAF_SIZE).
-    /// The default is 64; multiples of 64 suit the kernels best.
-    #[must_use]
-    pub fn leaf_size(self, leaf_size: usize) -> Self {
-        Self { leaf_size, ..self }
-    }
-
-    /// The seed of the random choices. It changes the cost of queries slightly, never an answer.
-    #[must_use]
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
     /// Builds the tree. Any finite points will do: none, equal ones, or ones in a flat.
     ///
     /// # Errors
@@ -114,7 +74,7 @@ impl Chan {
             // Hyperplanes for the last cuts would cost the most to admit, and have the least to decide.
             if cells == 1 || threshold > 3 * self.leaf_size {
                 let draw = Draw::new(&tests, cells, points, &layer, &mut rng);
-                tests.admit(draw, &hierarchy, &enclosures, &mut layer);
+                draw.admit(&mut tests, &hierarchy, &enclosures, &mut layer);
             }
 
             threshold /= 2;
@@ -128,9 +88,9 @@ impl Chan {
                 tests.reweigh(finished + layer.len() + due.len());
                 let regions = due.drain(due.len().saturating_sub(batch)..);
                 let jobs = regions.map(|region| (region, rng.random())).collect();
-                let refined = parallel::map(jobs, |(mut region, luck): (Region<'_, D>, u64)| {
+                let refined = parallel::map(jobs, |(mut region, seed): (Region<'_, D>, u64)| {
                     let conflicts = std::mem::take(&mut region.conflicts);
-                    (region.group, region.refine(&conflicts, &tests, self, luck), conflicts)
+                    (region.group, region.refine(&conflicts, &tests, self, seed), conflicts)
                 });
                 for (group, parts, conflicts) in refined {
                     tests.discharge(&conflicts);

@@ -6,14 +6,16 @@ use slantwise_geometry::Enclosure;
 use slantwise_geometry::probe::FAN_OUT;
 
 use super::cut::Cut;
+use super::cutting;
 use super::focus::Focus;
+use super::item::Item;
+use super::options::{Chan, CheapCuts};
 use super::test_set::TestSet;
-use super::{Chan, CheapCuts, cutting};
-use crate::fit::{self, Axes, Located, SAMPLE};
+use crate::fit::{self, Axes, SAMPLE};
 
 /// The constant in the cutting lemma's `O(r^d)` cells that cheap cuts are held to. Real cuttings do
 /// no better than this, so a smaller value would replace cheap cuts by worse ones.
-const PATIENCE: f64 = 32.0;
+const CUTTING_CONSTANT: f64 = 32.0;
 
 /// A cutting leaves some leaves half empty. So for each halving, it must cost no more excess than the
 /// cheap cuts that it replaces, to this power.
@@ -21,30 +23,6 @@ const GAIN: f64 = 0.75;
 
 /// A cell with fewer leaves than this has too few cuts left to gain from a cutting or a focus.
 const LEAST_LEAVES: usize = 32;
-
-#[derive(Clone, Copy)]
-pub(super) struct Item<const D: usize> {
-    pub(super) point: [f64; D],
-    pub(super) row: u32,
-    /// The order along the cut at hand.
-    pub(super) key: i32,
-}
-
-impl<const D: usize> Located<D> for Item<D> {
-    #[inline(always)]
-    fn point(&self) -> &[f64; D] {
-        &self.point
-    }
-}
-
-/// An [`Item::key`] in the order of the number. The upper half of an `f64` keeps its whole range, and
-/// twenty bits of precision.
-#[inline(always)]
-pub(super) fn order(value: f64) -> i32 {
-    // The sign of a NaN depends on the processor.
-    let bits = if value.is_nan() { 0 } else { (value.to_bits() >> 32) as i32 };
-    bits ^ ((bits >> 31) & i32::MAX)
-}
 
 pub(super) struct Region<'a, const D: usize> {
     pub(super) items: &'a mut [Item<D>],
@@ -125,7 +103,7 @@ impl<'a, const D: usize> Region<'a, D> {
         conflicts: &[u32],
         tests: &TestSet<D>,
         options: &Chan,
-        luck: u64,
+        seed: u64,
     ) -> Vec<Self> {
         let (size, axes) = (self.items.len(), self.enclosure.axes);
         let (leaves, rank) =
@@ -136,17 +114,17 @@ impl<'a, const D: usize> Region<'a, D> {
             let parts = [(rank, Hint::Focus(&first)), (size - rank, Hint::Focus(&second))];
             return divide(self.items, &parts, conflicts, tests).0;
         }
-        if self.excess.0.powi(D as i32) > PATIENCE && leaves >= LEAST_LEAVES {
+        if self.excess.0.powi(D as i32) > CUTTING_CONSTANT && leaves >= LEAST_LEAVES {
             let rate = self.excess.0.ln() / f64::from(self.excess.1);
             self.excess = (1.0, 0);
-            if let Some(sizes) = cutting::arrange(self.items, conflicts, tests, leaves, luck) {
+            if let Some(sizes) = cutting::arrange(self.items, conflicts, tests, leaves, seed) {
                 let parts: Vec<_> = sizes.iter().map(|&size| (size, Hint::Frame(&axes))).collect();
                 let excess = divide(self.items, &parts, conflicts, tests).1;
                 if excess.ln() < GAIN * rate * (parts.len() as f64).log2() {
                     let mut parts = divide(self.items, &parts, conflicts, tests).0;
                     // On probation: each part takes a cheap cut, which halves it, and another cutting
                     // at once if that falls short too.
-                    let probation = (0.9 * PATIENCE).powf(1.0 / D as f64);
+                    let probation = (0.9 * CUTTING_CONSTANT).powf(1.0 / D as f64);
                     let run = (probation.ln() / rate).ceil() as u32;
                     parts.iter_mut().for_each(|part| part.excess = (probation, run));
                     return parts;
@@ -158,11 +136,11 @@ impl<'a, const D: usize> Region<'a, D> {
             && (matches!(self.shape, Shape::Full) || fit::fills(self.items, &self.enclosure));
         let cut = match options.cheap_cuts {
             #[cfg(test)]
-            CheapCuts::Upright => Cut::upright(self.items, luck),
+            CheapCuts::Upright => Cut::upright(self.items, seed),
             CheapCuts::Contested if is_full => {
                 Cut::along_facet(&self.enclosure, rank as f64 / size as f64, conflicts, tests)
             }
-            CheapCuts::Contested => Cut::cheapest(self.items, &axes, rank, conflicts, tests, luck),
+            CheapCuts::Contested => Cut::cheapest(self.items, &axes, rank, conflicts, tests, seed),
         };
         cut.arrange(self.items, rank);
         let hint = if is_full { Hint::Full(&cut.axes) } else { Hint::Frame(&cut.axes) };

@@ -1,13 +1,8 @@
 //! The test hyperplanes and their multiplicative weights.
 
-use std::cmp::Reverse;
-
 use slantwise_geometry::Enclosure;
 
-use super::draw::Draw;
-use super::region::Region;
 use crate::planes::Plane;
-use crate::{Hierarchy, parallel};
 
 /// A hyperplane that crosses `t^(1-1/d)` more of the `t` cells than another weighs `e` to this
 /// power times as much. More lowers the worst crossing number and raises the mean.
@@ -23,49 +18,10 @@ pub(super) struct TestSet<const D: usize> {
 }
 
 impl<const D: usize> TestSet<D> {
-    /// Adds hyperplanes, and finds the cells that each crosses by descending the hierarchy.
-    pub(super) fn admit(
-        &mut self,
-        draw: Draw<D>,
-        hierarchy: &Hierarchy<D>,
-        enclosures: &[Enclosure<D>],
-        layer: &mut [Region<'_, D>],
-    ) {
-        let certain = draw.random.len();
-        let fresh = [draw.random, draw.suspects].concat();
-        let crossed = parallel::map_slice(&fresh, |plane| {
-            let (mut groups, mut crossed, mut next) = (vec![0], Vec::new(), 0);
-            while let Some(&group) = groups.get(next) {
-                let children = hierarchy.children(group);
-                if children.is_empty() {
-                    crossed.push(group);
-                }
-                for child in children {
-                    // No branch on a test that nothing predicts.
-                    groups.push(child);
-                    groups.truncate(groups.len() - usize::from(!plane.crosses(&enclosures[child])));
-                }
-                next += 1;
-            }
-            crossed
-        });
-        let mut fresh: Vec<_> = fresh.into_iter().zip(crossed).collect();
-        fresh[certain..].sort_by_key(|(_, groups)| Reverse(groups.len()));
-        fresh.truncate(certain + draw.places);
-
-        let mut places = vec![usize::MAX; enclosures.len()];
-        for (place, region) in layer.iter().enumerate() {
-            places[region.group] = place;
-        }
-        for (plane, groups) in fresh {
-            for &group in &groups {
-                if let Some(region) = layer.get_mut(places[group]) {
-                    region.conflicts.push(self.planes.len() as u32);
-                }
-            }
-            self.planes.push(plane);
-            self.crossings.push(groups.len() as u32);
-        }
+    /// Adds a hyperplane that crosses this many of the current cells.
+    pub(super) fn push(&mut self, plane: Plane<D>, crossings: u32) {
+        self.planes.push(plane);
+        self.crossings.push(crossings);
     }
 
     /// Counts a new cell against the hyperplanes that cross it.
@@ -104,10 +60,10 @@ impl<const D: usize> TestSet<D> {
         &self,
         conflicts: &[u32],
         size: usize,
-        luck: u64,
+        seed: u64,
     ) -> impl Iterator<Item = (&Plane<D>, f64)> {
         let scale = size as f64 / self.weight_of(conflicts);
-        let mut due = (luck >> 11) as f64 / (1u64 << 53) as f64;
+        let mut due = (seed >> 11) as f64 / (1u64 << 53) as f64;
         let seated = move |&plane: &u32| {
             let mut seats = self.weights[plane as usize] * scale;
             if conflicts.len() > size {

@@ -50,12 +50,12 @@ pub(crate) struct Rim {
 
 /// A computed squared distance outside this interval is surely on that side of a rim.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Doubt {
+pub(super) struct Band {
     pub(super) low: f64,
     pub(super) high: f64,
 }
 
-impl Doubt {
+impl Band {
     /// Every distance is beyond it.
     pub(super) const NO_RIM: Self = Self { low: -1.0, high: -1.0 };
 

@@ -4,7 +4,7 @@ use slantwise_exact::{Dyadic, Sign};
 
 use super::image::{Image, ROUNDING, span};
 use super::metric::{Metric, dot};
-use super::rim::{Doubt, FLOOR, Radius, Rim, power_of_two};
+use super::rim::{Band, FLOOR, Radius, Rim, power_of_two};
 use crate::enclosure::UNDERFLOW;
 use crate::probe::quadratic::{Scaling, Window};
 use crate::probe::{
@@ -17,8 +17,8 @@ pub(super) struct Shell<M, const D: usize> {
     centre: [f64; D],
     /// The power of two that brings the outer radius near 1, so that its square is in range.
     scale: f64,
-    inner_doubt: Doubt,
-    outer_doubt: Doubt,
+    inner_band: Band,
+    outer_band: Band,
     metric: M,
     inner: Option<Rim>,
     outer: Rim,
@@ -32,8 +32,8 @@ impl<M: Metric<D>, const D: usize> Shell<M, D> {
         Self {
             centre,
             scale: power_of_two(exponent),
-            inner_doubt: inner.as_ref().map_or(Doubt::NO_RIM, |rim| Doubt::about(rim, exponent)),
-            outer_doubt: Doubt::about(&outer, exponent),
+            inner_band: inner.as_ref().map_or(Band::NO_RIM, |rim| Band::about(rim, exponent)),
+            outer_band: Band::about(&outer, exponent),
             metric,
             inner,
             outer,
@@ -50,7 +50,7 @@ impl<M: Metric<D>, const D: usize> Shell<M, D> {
 
     /// At least the outer radius.
     pub(super) fn outer_radius(&self) -> f64 {
-        (self.outer_doubt.high.sqrt().next_up() / self.scale).next_up()
+        (self.outer_band.high.sqrt().next_up() / self.scale).next_up()
     }
 
     /// The corners of a box that reaches at least this far from the centre.
@@ -64,9 +64,9 @@ impl<M: Metric<D>, const D: usize> Shell<M, D> {
     #[inline]
     pub(super) fn admits(&self, point: &[f64; D]) -> bool {
         let (near, far) = self.span_of(point);
-        if far < self.outer_doubt.low && self.inner_doubt.high < near {
+        if far < self.outer_band.low && self.inner_band.high < near {
             true
-        } else if self.outer_doubt.high < near || far < self.inner_doubt.low {
+        } else if self.outer_band.high < near || far < self.inner_band.low {
             false
         } else {
             self.admits_exactly(point)
@@ -121,7 +121,7 @@ impl<M: Metric<D>, const D: usize> Shell<M, D> {
     /// The lanes that are surely inside and surely outside, by their least and greatest distance.
     #[inline(always)]
     fn judge<S: Simd>(&self, (near, far): (Lanes<S>, Lanes<S>)) -> (u16, u16) {
-        let (inner, outer) = (self.inner_doubt, self.outer_doubt);
+        let (inner, outer) = (self.inner_band, self.outer_band);
         let inside = far.below(far.filled(outer.low)) & far.filled(inner.high).below(near);
         (inside, far.filled(outer.high).below(near) | far.below(far.filled(inner.low)))
     }
@@ -160,14 +160,14 @@ impl<M: Metric<D>, const D: usize> Probe<D> for &Shell<M, D> {
             (1e-90..1e90).contains(&self.scale) && self.centre.iter().all(|x| x.abs() < 1e100);
         if M::IS_EUCLIDEAN && is_moderate {
             let unit = 1.0 / (self.scale * self.scale);
-            let sphere = |Doubt { low, high }, curvature| Surface {
+            let sphere = |Band { low, high }, curvature| Surface {
                 vector: self.centre,
                 offset: high * unit,
                 error: (high - low) * unit + UNDERFLOW,
                 curvature,
             };
-            surfaces.push(sphere(self.outer_doubt, 1.0));
-            surfaces.extend(self.inner.is_some().then(|| sphere(self.inner_doubt, -1.0)));
+            surfaces.push(sphere(self.outer_band, 1.0));
+            surfaces.extend(self.inner.is_some().then(|| sphere(self.inner_band, -1.0)));
         }
     }
 
@@ -237,11 +237,11 @@ impl<M: Metric<D>, const D: usize> Probe<D> for &Shell<M, D> {
                 term += 1;
             }
         }
-        let outer = self.outer_doubt.thresholds(scaling, height, error);
+        let outer = self.outer_band.thresholds(scaling, height, error);
         // Not a closure, which might lose the vector instructions.
         #[allow(clippy::manual_map)]
         let inner = match self.inner {
-            Some(_) => Some(self.inner_doubt.thresholds(scaling, height, error)),
+            Some(_) => Some(self.inner_band.thresholds(scaling, height, error)),
             None => None,
         };
         for lane in bits(leaves.lanes) {
