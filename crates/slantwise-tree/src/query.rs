@@ -4,8 +4,10 @@ use std::ops::ControlFlow;
 
 use slantwise_geometry::Range;
 use slantwise_geometry::probe::bits;
+use smallvec::SmallVec;
 
 use crate::batch::{self, Ranges};
+use crate::subset::counted_bits;
 use crate::{Cost, Subset, Tree, parallel};
 
 impl<const D: usize> Tree<D> {
@@ -22,18 +24,27 @@ impl<const D: usize> Tree<D> {
     /// The rows of the points in the range, each once, in an order that depends on the tree. It
     /// costs a count plus the length of the result.
     pub fn report(&self, range: &(impl Range<D> + ?Sized)) -> Vec<usize> {
-        let mut rows = Vec::new();
-        let mut append = |subset: Subset<'_, D>| {
-            match subset {
-                Subset::Cell(cell) => rows.extend(cell.rows().iter().map(|&row| row as usize)),
-                Subset::Points { start, mask } => {
-                    rows.reserve(if rows.is_empty() { 32 } else { 0 });
-                    rows.extend(bits(mask).map(|i| self.rows[start + i] as usize));
-                }
-            }
+        // The subsets wait until their total is known, so that the rows are allocated once.
+        let mut subsets: SmallVec<[Subset<'_, D>; 32]> = SmallVec::new();
+        let mut keep = |subset| {
+            subsets.push(subset);
             ControlFlow::Continue(())
         };
-        self.search(range, Some(&mut append));
+        let count = self.search(range, Some(&mut keep)).count;
+        self.rows_of(&subsets, count)
+    }
+
+    fn rows_of(&self, subsets: &[Subset<'_, D>], count: usize) -> Vec<usize> {
+        let mut rows = Vec::with_capacity(count);
+        for subset in subsets {
+            match *subset {
+                Subset::Cell(cell) => rows.extend(cell.rows().iter().map(|&row| row as usize)),
+                Subset::Points { start, mask } => {
+                    let window = &self.rows[start..];
+                    rows.extend(counted_bits(mask).map(|i| window[i] as usize));
+                }
+            }
+        }
         rows
     }
 

@@ -6,7 +6,6 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::mem::offset_of;
-use std::ops::ControlFlow;
 
 use bytemuck::{cast_slice, try_cast_slice};
 use slantwise_geometry::Range;
@@ -14,26 +13,13 @@ use slantwise_geometry::probe::{Children, InstructionSet};
 
 use crate::batch::{self, Listener, Ranges};
 use crate::layout::{Lists, ListsView, Node, View};
-use crate::traverse::{Audience, Request};
+pub use crate::traverse::Reader;
+use crate::traverse::{Consumer, Request};
 use crate::{Cost, Tree};
 
 /// A tree has this many arrays: nodes, offsets, points, rows, the ends and the points of its flats,
 /// and the ends and the points of its simplices.
 pub const ARRAYS: usize = 8;
-
-/// Follows a search of a [`Stored`] tree. It hears of every part but node 0 before that part is
-/// read, and can stop the search.
-pub trait Reader {
-    /// The flats and simplices of these lanes of a node are about to be read.
-    fn outlines(&mut self, node: usize, lanes: u16) -> ControlFlow<()>;
-
-    /// A node has been classified. The lanes `inside` lie wholly in the range; the nodes, or the
-    /// offsets and points, below the lanes `entered` are about to be read.
-    fn cells(&mut self, node: usize, inside: u16, entered: u16) -> ControlFlow<()>;
-
-    /// The positions `start + i`, for each set bit `i`, are in the range.
-    fn points(&mut self, start: usize, mask: u64) -> ControlFlow<()>;
-}
 
 /// A tree in borrowed bytes. Nothing in them is read until it is searched.
 #[derive(Clone, Copy)]
@@ -112,8 +98,8 @@ impl<'a, const D: usize> Stored<'a, D> {
         reader: &mut dyn Reader,
         wants_points: bool,
     ) -> (usize, Cost) {
-        let audience = Audience::Reader(reader, wants_points);
-        let outcome = range.drive(Request { tree: &self.0, instructions, audience });
+        let consumer = Consumer::Reader(reader, wants_points);
+        let outcome = range.drive(Request { tree: &self.0, instructions, consumer });
         (outcome.count, outcome.cost)
     }
 

@@ -34,3 +34,13 @@ pub enum Subset<'a, const D: usize> {
         mask: u64,
     },
 }
+
+/// The positions of a mask's set bits, with a length that a vector can trust.
+#[inline(always)]
+pub(crate) fn counted_bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    (0..mask.count_ones()).map(move |_| {
+        let position = mask.trailing_zeros() as usize % 64;
+        mask &= mask.wrapping_sub(1);
+        position
+    })
+}

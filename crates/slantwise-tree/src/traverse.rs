@@ -14,11 +14,24 @@ use slantwise_geometry::{Range, Relation};
 use smallvec::SmallVec;
 
 use crate::layout::{Node, View};
-use crate::stored::Reader;
 use crate::{Cell, Cost, Subset, Tree};
 
 /// Takes each subset. Behind `dyn`, so that the traversal is compiled once for each kind of range.
 pub(crate) type Sink<'a, 's, const D: usize> = &'s mut dyn FnMut(Subset<'a, D>) -> ControlFlow<()>;
+
+/// Follows a search of a stored tree. It hears of every part but node 0 before that part is
+/// read, and can stop the search.
+pub trait Reader {
+    /// The flats and simplices of these lanes of a node are about to be read.
+    fn outlines(&mut self, node: usize, lanes: u16) -> ControlFlow<()>;
+
+    /// A node has been classified. The lanes `inside` lie wholly in the range; the nodes, or the
+    /// offsets and points, below the lanes `entered` are about to be read.
+    fn cells(&mut self, node: usize, inside: u16, entered: u16) -> ControlFlow<()>;
+
+    /// The positions `start + i`, for each set bit `i`, are in the range.
+    fn points(&mut self, start: usize, mask: u64) -> ControlFlow<()>;
+}
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Outcome {
@@ -34,14 +47,14 @@ impl<const D: usize> Tree<D> {
         range: &(impl Range<D> + ?Sized),
         sink: Option<Sink<'a, '_, D>>,
     ) -> Outcome {
-        let audience = sink.map_or(Audience::Nobody, |sink| Audience::Sink(self, sink));
-        range.drive(Request { tree: &self.view(), instructions: self.instructions, audience })
+        let consumer = sink.map_or(Consumer::None, |sink| Consumer::Sink(self, sink));
+        range.drive(Request { tree: &self.view(), instructions: self.instructions, consumer })
     }
 }
 
-/// Who is told of a search's progress.
-pub(crate) enum Audience<'a, 's, const D: usize> {
-    Nobody,
+/// What takes a search's findings, besides the count.
+pub(crate) enum Consumer<'a, 's, const D: usize> {
+    None,
     Sink(&'a Tree<D>, Sink<'a, 's, D>),
     /// With whether it wants the points of crossed leaves.
     Reader(&'s mut dyn Reader, bool),
@@ -50,7 +63,7 @@ pub(crate) enum Audience<'a, 's, const D: usize> {
 pub(crate) struct Request<'a, 's, const D: usize> {
     pub(crate) tree: &'s View<'s, D>,
     pub(crate) instructions: InstructionSet,
-    pub(crate) audience: Audience<'a, 's, D>,
+    pub(crate) consumer: Consumer<'a, 's, D>,
 }
 
 impl<const D: usize> Search<D> for Request<'_, '_, D> {
@@ -58,8 +71,13 @@ impl<const D: usize> Search<D> for Request<'_, '_, D> {
 
     #[inline]
     fn run<P: Probe<D>>(self, mut probe: P) -> Outcome {
-        let Self { tree, instructions, audience } = self;
-        instructions.run(Walk { tree, audience, probe: &mut probe, outcome: Outcome::default() })
+        let Self { tree, instructions, consumer } = self;
+        instructions.run(&mut Walk {
+            tree,
+            consumer,
+            probe: &mut probe,
+            outcome: Outcome::default(),
+        })
     }
 }
 
@@ -73,28 +91,33 @@ const WAITING: usize = 2 * FAN_OUT;
 const SIFTS_BEHIND: usize = 3;
 
 /// Points that wait for the exact test while they are fetched: a position, and a mask from there.
-type Doubts = SmallVec<[(usize, u64); DOUBTS]>;
-const DOUBTS: usize = 32;
+type UnsurePoints = SmallVec<[(usize, u64); UNSURE]>;
+const UNSURE: usize = 32;
 
 #[cold]
 #[inline(never)]
-fn doubt<const D: usize>(doubts: &mut Doubts, points: &[[f64; D]], start: usize, unsure: u64) {
+fn defer<const D: usize>(
+    deferred: &mut UnsurePoints,
+    points: &[[f64; D]],
+    start: usize,
+    unsure: u64,
+) {
     points.get(start + unsure.trailing_zeros() as usize).inspect(|point| prefetch(*point));
-    doubts.push((start, unsure));
+    deferred.push((start, unsure));
 }
 
 struct Walk<'a, 's, 'p, const D: usize, P> {
     tree: &'s View<'s, D>,
-    audience: Audience<'a, 's, D>,
+    consumer: Consumer<'a, 's, D>,
     probe: &'p mut P,
     outcome: Outcome,
 }
 
-impl<const D: usize, P: Probe<D>> Kernel for Walk<'_, '_, '_, D, P> {
+impl<const D: usize, P: Probe<D>> Kernel for &mut Walk<'_, '_, '_, D, P> {
     type Output = Outcome;
 
     #[inline(always)]
-    fn run<S: Simd>(mut self, simd: S) -> Outcome {
+    fn run<S: Simd>(self, simd: S) -> Outcome {
         let _ = if self.tree.nodes.is_empty() { self.scan(simd) } else { self.descend(simd) };
         self.outcome
     }
@@ -117,28 +140,34 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
         let (tree, whole) = (self.tree, self.probe.start());
         let mut nodes: SmallVec<[(u32, P::State); 128]> = SmallVec::new();
         nodes.push((0, whole));
-        // A node, some lanes of it, and their state.
-        let mut leaves = [(0u32, 0u16, whole); WAITING];
-        let (mut visited, mut fetched, mut tested, mut queued) = (0, 1, 0, 0);
-        let mut doubts = SmallVec::new();
+        // A node and some lanes of it; their state is kept apart, which is quicker to set up.
+        let (mut leaves, mut states) = ([[0u32; 2]; WAITING], [whole; WAITING]);
+        let (mut visited, mut found, mut tested, mut queued) = (0, 1, 0, 0);
+        let mut deferred = SmallVec::new();
         loop {
-            let next = nodes.get(visited).copied();
-            let patience = if P::SIFTS { SIFTS_BEHIND } else { WAITING - FAN_OUT };
-            while queued - tested > if next.is_some() { patience } else { 0 } {
-                let (node, lanes, state) = leaves[tested % WAITING];
-                let node = &tree.nodes[node as usize];
+            let has_next = visited < found;
+            let lag = if P::SIFTS { SIFTS_BEHIND } else { WAITING - FAN_OUT };
+            while queued - tested > if has_next { lag } else { 0 } {
+                let ([node, lanes], state) = (leaves[tested % WAITING], states[tested % WAITING]);
+                let (node, lanes) = (&tree.nodes[node as usize], lanes as u16);
                 tested += 1;
                 self.outcome.cost.leaves_crossed += lanes.count_ones() as usize;
                 if P::SIFTS {
-                    self.sift_leaves(simd, node, lanes, state, &mut doubts)?;
+                    self.sift_leaves(simd, node, lanes, state, &mut deferred)?;
                 } else {
                     self.test_leaf(simd, node, lanes.trailing_zeros() as usize, state)?;
                 }
             }
-            if doubts.len() > if next.is_some() { DOUBTS / 2 } else { 0 } {
-                self.resolve(&mut doubts)?;
+            if deferred.len() > if has_next { UNSURE / 2 } else { 0 } {
+                self.resolve(&mut deferred)?;
             }
-            let Some((id, state)) = next else { return ControlFlow::Continue(()) };
+            if !has_next {
+                return ControlFlow::Continue(());
+            }
+            let (id, state) = nodes[visited];
+            if visited + NODES_AHEAD < found {
+                self.fetch_node(nodes[visited + NODES_AHEAD].0 as usize);
+            }
             visited += 1;
             self.outcome.cost.nodes_visited += 1;
 
@@ -148,7 +177,7 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
             let crossed = verdict.crossed & node.live & !inside;
             let outlined = node.flats.lanes & verdict.grazed | node.hulls.lanes;
             if crossed & outlined != 0
-                && let Audience::Reader(reader, _) = &mut self.audience
+                && let Consumer::Reader(reader, _) = &mut self.consumer
             {
                 reader.outlines(id as usize, crossed & outlined)?;
             }
@@ -158,7 +187,8 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
                 for lane in bits(together) {
                     self.fetch_leaf(node, lane);
                 }
-                leaves[queued % WAITING] = (id, together, state);
+                (leaves[queued % WAITING], states[queued % WAITING]) =
+                    ([id, together.into()], state);
                 queued += 1;
             }
             for lane in bits(crossed & !together) {
@@ -174,20 +204,27 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
                     }
                 }
                 if let Some(below) = node.inner.get(lane) {
+                    if found < visited + NODES_AHEAD {
+                        self.fetch_node(below);
+                    }
                     nodes.push((below as u32, state));
+                    found += 1;
                 } else {
                     self.fetch_leaf(node, lane);
-                    leaves[queued % WAITING] = (id, 1 << lane, state);
+                    (leaves[queued % WAITING], states[queued % WAITING]) = ([id, 1 << lane], state);
                     queued += 1;
                 }
             }
-            while fetched < nodes.len().min(visited + NODES_AHEAD) {
-                // A reader has not yet vouched for the link.
-                tree.nodes.get(nodes[fetched].0 as usize).inspect(|&node| prefetch(node));
-                fetched += 1;
+            if inside != 0 || matches!(self.consumer, Consumer::Reader(..)) {
+                self.found_cells(simd, id as usize, node, inside, entered)?;
             }
-            self.found_cells(simd, id as usize, node, inside, entered)?;
         }
+    }
+
+    #[inline(always)]
+    fn fetch_node(&self, id: usize) {
+        // A reader has not yet vouched for the link.
+        self.tree.nodes.get(id).inspect(|&node| prefetch(node));
     }
 
     #[inline(always)]
@@ -200,7 +237,7 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
         } else if let Some(points) = self.tree.points[start..].first_chunk::<64>() {
             prefetch(points);
         }
-        if matches!(self.audience, Audience::Sink(..) | Audience::Reader(_, true))
+        if matches!(self.consumer, Consumer::Sink(..) | Consumer::Reader(_, true))
             && let Some(rows) = self.tree.rows[start..].first_chunk::<64>()
         {
             prefetch(rows);
@@ -239,9 +276,9 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
         node: &Node<D>,
         mut lanes: u16,
         state: P::State,
-        doubts: &mut Doubts,
+        deferred: &mut UnsurePoints,
     ) -> ControlFlow<()> {
-        let (tree, told) = (self.tree, !matches!(self.audience, Audience::Nobody));
+        let (tree, told) = (self.tree, !matches!(self.consumer, Consumer::None));
         let mut starts = [0; FAN_OUT];
         starts.copy_from_slice(&node.bounds[..FAN_OUT]);
         loop {
@@ -262,7 +299,7 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
                     count += inside.count_ones() as usize;
                     longer |= u16::from(reach > 64) << lane;
                     if live & !(inside | outside) != 0 {
-                        doubt(doubts, tree.points, start, live & !(inside | outside));
+                        defer(deferred, tree.points, start, live & !(inside | outside));
                     }
                 },
             );
@@ -280,30 +317,30 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
             for start in &mut starts {
                 *start = (*start / 32 * 32).wrapping_add(64);
             }
-            if doubts.len() > DOUBTS / 2 {
-                self.resolve(doubts)?;
+            if deferred.len() > UNSURE / 2 {
+                self.resolve(deferred)?;
             }
         }
     }
 
     /// Decides the points that their offsets left in doubt.
     #[inline(never)]
-    fn resolve(&mut self, doubts: &mut Doubts) -> ControlFlow<()> {
-        for &(start, unsure) in doubts.iter() {
+    fn resolve(&mut self, deferred: &mut UnsurePoints) -> ControlFlow<()> {
+        for &(start, unsure) in deferred.iter() {
             let inside =
                 |i: usize| u64::from(self.probe.contains(&self.tree.points[start + i])) << i;
             self.found_points(start, bits(unsure).map(inside).sum())?;
         }
-        doubts.clear();
+        deferred.clear();
         ControlFlow::Continue(())
     }
 
     #[inline(always)]
     fn found_points(&mut self, start: usize, mask: u64) -> ControlFlow<()> {
         self.outcome.count += mask.count_ones() as usize;
-        match &mut self.audience {
-            Audience::Sink(_, sink) if mask != 0 => sink(Subset::Points { start, mask }),
-            Audience::Reader(reader, true) if mask != 0 => reader.points(start, mask),
+        match &mut self.consumer {
+            Consumer::Sink(_, sink) if mask != 0 => sink(Subset::Points { start, mask }),
+            Consumer::Reader(reader, true) if mask != 0 => reader.points(start, mask),
             _ => ControlFlow::Continue(()),
         }
     }
@@ -322,14 +359,14 @@ impl<const D: usize, P: Probe<D>> Walk<'_, '_, '_, D, P> {
         let chosen =
             mask32x16::from_bitmask(simd, lanes.into()).select(sizes, u32x16::splat(simd, 0));
         self.outcome.count += chosen.reduce_sum() as usize;
-        match &mut self.audience {
-            Audience::Nobody => {}
-            Audience::Sink(tree, sink) => {
+        match &mut self.consumer {
+            Consumer::None => {}
+            Consumer::Sink(tree, sink) => {
                 for lane in bits(lanes) {
                     sink(Subset::Cell(Cell::new(tree, id, lane)))?;
                 }
             }
-            Audience::Reader(reader, _) => reader.cells(id, lanes, entered)?,
+            Consumer::Reader(reader, _) => reader.cells(id, lanes, entered)?,
         }
         ControlFlow::Continue(())
     }

@@ -52,6 +52,21 @@ fn joined<S: Simd>([first, second]: [mask16x32<S>; 2]) -> u64 {
     first.narrow(second).to_bitmask()
 }
 
+/// 1.5 * 2^52: adding it rounds a small number to the integer in the sum's low 16 bits.
+pub(super) const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+/// The nearest integer to a number that fits. A cast takes several times as many instructions.
+#[inline(always)]
+fn rounded(value: f64) -> i16 {
+    (value + ROUNDER).to_bits() as i16
+}
+
+#[inline(always)]
+fn clamped(value: f64) -> i16 {
+    let value = if value > -32767.0 { value } else { -32767.0 };
+    rounded(if value < 32767.0 { value } else { 32767.0 })
+}
+
 /// Up to 64 consecutive points of one leaf.
 #[derive(Clone, Copy, Debug)]
 pub struct Leaf<'a, const D: usize> {
@@ -115,7 +130,7 @@ impl<'a, const D: usize> Leaf<'a, D> {
     #[inline(always)]
     pub fn sides<S: Simd>(&self, simd: S, height: f64, slopes: [f64; D], error: f64) -> Sides {
         let (sums, scale, band) = self.evaluate(simd, slopes, error);
-        let (low, high) = ((-height * scale - band) as i16, (-height * scale + band) as i16);
+        let (low, high) = (clamped(-height * scale - band), clamped(-height * scale + band));
         self.own(Sides::beyond(simd, sums, low, high))
     }
 
@@ -127,10 +142,10 @@ impl<'a, const D: usize> Leaf<'a, D> {
         slopes: [f64; D],
         error: f64,
     ) -> ([i16x32<S>; 2], f64, f64) {
-        // With the slopes scaled to g, Σ|g| <= 32700, and truncated to G, the sum of the rounded
+        // With the slopes scaled to g, Σ|g| <= 32700, and rounded to G, the sum of the rounded
         // products G q / 32768 cannot overflow. It is within 1.5 D + 1 of Σ g u: under 1 for each
-        // truncation, 1/2 for each product, and Σ|G| / 32768 < 1 for the offsets. Truncating a
-        // threshold adds 1, and one more unit covers the rounding in `f64`. A threshold that
+        // slope, 1/2 for each product, and Σ|G| / 32768 < 1 for the offsets. Rounding a
+        // threshold adds under 1, and one more unit covers the rounding in `f64`. A threshold that
         // saturates lies beyond every sum.
         let mut spread = error;
         for slope in slopes {
@@ -138,7 +153,7 @@ impl<'a, const D: usize> Leaf<'a, D> {
         }
         let (scale, mut sums) = (32700.0 / spread, [i16x32::splat(simd, 0); 2]);
         for j in 0..D {
-            let slope = (slopes[j] * scale) as i16;
+            let slope = rounded(slopes[j] * scale);
             sums[0] += scaled(simd, &self.offsets[0].0[j], slope);
             sums[1] += scaled(simd, &self.offsets[1].0[j], slope);
         }
@@ -182,9 +197,9 @@ impl<'a, const D: usize> Leaf<'a, D> {
             for half in 0..2 {
                 let sum = sums[half];
                 inside[half] &=
-                    sum.simd_gt((low + band) as i16) & sum.simd_lt((high - band) as i16);
+                    sum.simd_gt(clamped(low + band)) & sum.simd_lt(clamped(high - band));
                 outside[half] |=
-                    sum.simd_lt((low - band) as i16) | sum.simd_gt((high + band) as i16);
+                    sum.simd_lt(clamped(low - band)) | sum.simd_gt(clamped(high + band));
             }
         }
         self.own(Sides { negative: joined(inside), positive: joined(outside) })

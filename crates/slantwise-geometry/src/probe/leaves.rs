@@ -5,7 +5,7 @@
 
 use fearless_simd::{i16x32, prelude::*};
 
-use super::leaf::scaled;
+use super::leaf::{ROUNDER, scaled};
 use super::{Children, FAN_OUT, Lanes, Offsets, Sides};
 
 /// Some leaves with a common parent, each seen through a window of 64 consecutive offsets. A window
@@ -36,9 +36,6 @@ pub struct Ramps<const D: usize> {
     low: [f64; FAN_OUT],
     high: [f64; FAN_OUT],
 }
-
-/// 1.5 * 2^52: adding it rounds a small number to the nearest integer.
-const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
 impl<const D: usize> Ramps<D> {
     /// For functions that are within `error` of `height + Σ slopes[j] * u[j]`, where `reach` is

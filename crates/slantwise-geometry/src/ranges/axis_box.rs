@@ -5,7 +5,7 @@ use crate::probe::{
     Children, Lanes, Leaf, LinearFilter, Outline, Probe, Search, Simd, Surface, Verdict, bits,
     classify_one,
 };
-use crate::{Enclosure, Error, Range, Relation};
+use crate::{Enclosure, Error, MAX_DIMENSION, Range, Relation};
 
 /// The closed box between two corners. It may be flat or a single point.
 ///
@@ -60,12 +60,12 @@ impl<const D: usize> Range<D> for AxisBox<D> {
     }
 
     fn classify(&self, enclosure: &Enclosure<D>) -> Relation {
-        classify_one(BoxProbe { range: self, unsettled: [[0; 2]; D] }, enclosure)
+        classify_one(BoxProbe { range: self, unsettled: [0; WORDS] }, enclosure)
     }
 
     #[inline]
     fn drive<S: Search<D>>(&self, search: S) -> S::Output {
-        search.run(BoxProbe { range: self, unsettled: [[0; 2]; D] })
+        search.run(BoxProbe { range: self, unsettled: [0; WORDS] })
     }
 
     fn bounds(&self) -> Option<([f64; D], [f64; D])> {
@@ -73,10 +73,13 @@ impl<const D: usize> Range<D> for AxisBox<D> {
     }
 }
 
+const WORDS: usize = MAX_DIMENSION.div_ceil(2);
+
 struct BoxProbe<'a, const D: usize> {
     range: &'a AxisBox<D>,
-    /// For each lower and upper side, the children of the last node that may reach beyond it.
-    unsettled: [[u16; 2]; D],
+    /// For each lower and upper side, the children of the last node that may reach beyond it: four
+    /// masks to a word.
+    unsettled: [u64; WORDS],
 }
 
 impl<const D: usize> Probe<D> for BoxProbe<'_, D> {
@@ -102,7 +105,7 @@ impl<const D: usize> Probe<D> for BoxProbe<'_, D> {
         children: &Children<D>,
         _: u16,
     ) -> Verdict {
-        let (mut unsettled, mut outside) = (0, 0);
+        let (mut unsettled, mut outside, mut words) = (0, 0, [0; WORDS]);
         for axis in 0..D {
             let (least, most) = children.bounds(simd, axis);
             let lower = Lanes::splat(simd, self.range.lower[axis]);
@@ -111,8 +114,9 @@ impl<const D: usize> Probe<D> for BoxProbe<'_, D> {
             let sides = [least.below(lower) & open(0), upper.below(most) & open(1)];
             outside |= most.min(upper).below(least.max(lower));
             unsettled |= sides[0] | sides[1];
-            self.unsettled[axis] = sides;
+            words[axis / 2] |= (u64::from(sides[0]) | u64::from(sides[1]) << 16) << (axis % 2 * 32);
         }
+        self.unsettled = words;
         // Settling a flat takes only comparisons, so it is not worth asking which are thin.
         let crossed = unsettled & !outside;
         Verdict { inside: !(unsettled | outside), crossed, grazed: crossed }
@@ -121,8 +125,11 @@ impl<const D: usize> Probe<D> for BoxProbe<'_, D> {
     #[inline(always)]
     fn narrow(&mut self, _: u16, lane: usize) -> u16 {
         let mut state = 0;
-        for (side, unsettled) in self.unsettled.as_flattened().iter().enumerate() {
-            state |= (unsettled >> lane & 1) << side;
+        for word in 0..D.div_ceil(2) {
+            // The product lines the lane's four bits up from bit 48.
+            let spread = self.unsettled[word] >> lane & 0x0001_0001_0001_0001;
+            let gathered = spread.wrapping_mul(1 << 48 | 1 << 33 | 1 << 18 | 1 << 3) >> 48;
+            state |= (gathered as u16 & 15) << (4 * word);
         }
         state
     }

@@ -9,6 +9,7 @@ use super::frame::Frame;
 use super::window::{Ramps, Window};
 use super::{Hit, Listener, MOST_SURFACES, Ranges};
 use crate::layout::{Node, View};
+use crate::subset::counted_bits;
 
 /// The ranges, and what has been found for them.
 pub(super) struct Batch<'a, const D: usize> {
@@ -209,7 +210,7 @@ impl<'w, 'a, 'l, const D: usize, const ROUND: bool> Walk<'w, 'a, 'l, D, ROUND> {
             let (inside, crossed) = (low_bits(len) & !unsettled, unsettled & !outside);
             block.counts.add(simd, len, inside, Terms::All(positions.len() as u32));
             if self.wants_hits {
-                self.holders.extend(each(inside).map(|at| visitors[at].range));
+                self.holders.extend(counted_bits(inside).map(|at| visitors[at].range));
             }
             if crossed == 0 {
                 continue;
@@ -226,14 +227,14 @@ impl<'w, 'a, 'l, const D: usize, const ROUND: bool> Walk<'w, 'a, 'l, D, ROUND> {
             }
             if below.is_some() {
                 if let [_] = layers {
-                    self.waiting.extend(each(crossed).map(|at| visitors[at]));
+                    self.waiting.extend(counted_bits(crossed).map(|at| visitors[at]));
                 } else {
                     let mut narrowed = Column::new();
                     for (layer, &open) in layers.iter().zip(open) {
                         narrowed.add(simd, layer.len, open, Terms::Each(&layer.bits));
                     }
                     let narrow = |at: usize| Visitor { open: narrowed.0[at], ..visitors[at] };
-                    self.waiting.extend(each(crossed).map(narrow));
+                    self.waiting.extend(counted_bits(crossed).map(narrow));
                 }
                 continue;
             }
@@ -265,7 +266,7 @@ impl<'w, 'a, 'l, const D: usize, const ROUND: bool> Walk<'w, 'a, 'l, D, ROUND> {
                 let hit =
                     |at: usize, mask| Hit { range: visitors[at].range, start: window.start, mask };
                 if self.wants_hits {
-                    self.hits.extend(each(crossed).map(|at| hit(at, sure[at % WIDTH])));
+                    self.hits.extend(counted_bits(crossed).map(|at| hit(at, sure[at % WIDTH])));
                 }
                 for at in bits(unsure) {
                     let mut hit = hit(at, !sure[at % WIDTH]);
@@ -329,16 +330,6 @@ impl<'w, 'a, 'l, const D: usize, const ROUND: bool> Walk<'w, 'a, 'l, D, ROUND> {
         }
         self.unsure.clear();
     }
-}
-
-/// As [`bits`], but with a length that a vector can trust.
-#[inline(always)]
-fn each(mut lanes: u64) -> impl Iterator<Item = usize> {
-    (0..lanes.count_ones()).map(move |_| {
-        let lane = lanes.trailing_zeros() as usize % WIDTH;
-        lanes &= lanes.wrapping_sub(1);
-        lane
-    })
 }
 
 /// A counting sort, most first.

@@ -103,6 +103,12 @@ fn balls_and_annuli_match_the_oracle() {
     round_ranges_match_the_oracle::<3>();
 }
 
+#[test]
+fn ranges_in_many_dimensions_match_the_oracle() {
+    flat_ranges_match_the_oracle::<6>(80, 4);
+    round_ranges_match_the_oracle::<6>();
+}
+
 fn lone_reports<const D: usize>(tree: &Tree<D>, ranges: &[impl Range<D>]) -> Vec<Vec<usize>> {
     ranges.iter().map(|range| tree.report(range)).collect()
 }
