@@ -1,14 +1,17 @@
 //! Range queries on an index file.
 
 use slantwise_geometry::Range;
-use slantwise_tree::batch::{self, Ranges};
+use slantwise_tree::batch::{self, Ranges, Together};
 use slantwise_tree::stored::Stored;
 use slantwise_tree::{Cost, parallel};
 
 use crate::error::Result;
 use crate::format::section;
-use crate::read::{Gather, Removals, Trace};
+use crate::read::{Followers, Gather, Trace};
 use crate::{Error, IndexFile, Sum, shortcut};
+
+/// An exact total takes over half a kilobyte, so a batch keeps at most this many at once.
+const OPEN_SUMS: usize = 1 << 16;
 
 /// A kind of query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -117,6 +120,16 @@ impl<const D: usize> IndexFile<D> {
     /// [`count`](Self::count) for each range, in parallel, and together as in
     /// [`Tree::count_batch`](slantwise_tree::Tree::count_batch).
     pub fn count_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<usize>> {
+        let together = |run: &dyn Ranges<D>| self.count_together(run);
+        self.answer_batch(ranges, &together, &|range| self.count(range)).into_iter().collect()
+    }
+
+    fn answer_batch<R: Range<D> + Sync, T: Send>(
+        &self,
+        ranges: &[R],
+        together: Together<'_, D, T>,
+        alone: &(dyn Fn(&R) -> T + Sync),
+    ) -> Vec<T> {
         let runs = || self.snapshot.runs(None);
         let has_simplices = runs().any(|view| !view.raw(section::HULLS).is_empty());
         let nodes = if has_simplices { 0 } else { runs().map(|view| view.run.nodes(D)).sum() };
@@ -128,28 +141,42 @@ impl<const D: usize> IndexFile<D> {
             }
             cost
         };
-        let together = |run: &dyn Ranges<D>| self.count_together(run);
-        batch::answer(ranges, nodes, &cost, &together, &|range| self.count(range))
-            .into_iter()
-            .collect()
+        batch::answer(ranges, nodes, &cost, together, alone)
     }
 
-    /// A fault leaves ranges unanswered, so that the lone searches that reach it name it.
-    fn count_together(&self, ranges: &dyn Ranges<D>) -> Vec<Option<Result<usize>>> {
+    /// What [`search`](Self::search) counts and gathers, for each range. A fault leaves ranges
+    /// unanswered, so that the lone searches that reach it name it.
+    fn search_together(
+        &self,
+        verb: Verb,
+        ranges: &dyn Ranges<D>,
+    ) -> impl Iterator<Item = Option<(usize, Gather)>> {
         let mut totals = vec![Some(0); ranges.count()];
+        let mut gathers: Vec<_> = totals.iter().map(|_| Gather::new(verb)).collect();
         for view in self.snapshot.runs(None) {
-            let mut removals = Removals::new(view, ranges.count());
+            let mut followers = Followers { view, verb, gathers: &mut gathers };
             let counts = match view.root().ok().and_then(|_| Stored::<D>::new(view.arrays())) {
-                Some(stored) => stored.search_together(ranges, self.instructions, &mut removals),
+                Some(stored) => stored.search_together(ranges, self.instructions, &mut followers),
                 None => vec![None; ranges.count()],
             };
-            for (range, (total, count)) in totals.iter_mut().zip(counts).enumerate() {
-                *total = total.and_then(|total: usize| {
-                    Some(total + count?.checked_sub(removals.of(range)?)?)
-                });
+            for (total, count) in totals.iter_mut().zip(counts) {
+                *total = total.and_then(|total: usize| Some(total + count?));
             }
         }
-        totals.into_iter().map(|total| total.map(Ok)).collect()
+        totals.into_iter().zip(gathers).map(|(total, gather)| {
+            let count = total?.checked_sub(gather.removed)?;
+            gather.fault.is_none().then_some((count, gather))
+        })
+    }
+
+    fn count_together(&self, ranges: &dyn Ranges<D>) -> Vec<Option<Result<usize>>> {
+        self.search_together(Verb::Count, ranges).map(|found| Some(Ok(found?.0))).collect()
+    }
+
+    fn sum_together(&self, ranges: &dyn Ranges<D>) -> Vec<Option<Result<Sum>>> {
+        let has_floats = self.snapshot.directory.has_floats;
+        let sum = |found: Option<(usize, Gather)>| Some(Ok(found?.1.total?.finish(has_floats)));
+        self.search_together(Verb::Sum, ranges).map(sum).collect()
     }
 
     /// [`any`](Self::any) for each range, in parallel.
@@ -162,8 +189,14 @@ impl<const D: usize> IndexFile<D> {
         parallel::map_slice(ranges, |range| self.report(range)).into_iter().collect()
     }
 
-    /// [`sum`](Self::sum) for each range, in parallel.
+    /// [`sum`](Self::sum) for each range, in parallel, and together as in
+    /// [`count_batch`](Self::count_batch).
     pub fn sum_batch<R: Range<D> + Sync>(&self, ranges: &[R]) -> Result<Vec<Sum>> {
-        parallel::map_slice(ranges, |range| self.sum(range)).into_iter().collect()
+        if self.snapshot.directory.options.weight.is_none() && !ranges.is_empty() {
+            return Err(Error::NoWeights);
+        }
+        let together = |run: &dyn Ranges<D>| self.sum_together(run);
+        let sums = |ranges| self.answer_batch(ranges, &together, &|range| self.sum(range));
+        ranges.chunks(OPEN_SUMS).flat_map(sums).collect()
     }
 }

@@ -7,7 +7,8 @@
 use std::fmt;
 
 use bytemuck::cast_slice;
-use slantwise_exact::Dyadic;
+use slantwise_exact::{Dyadic, mantissa_and_exponent};
+use slantwise_geometry::probe::bits;
 
 use crate::Weights;
 
@@ -90,11 +91,11 @@ pub(crate) struct Window {
     pub(crate) words: usize,
 }
 
-/// A float's size as a mantissa and the place of its last bit.
-fn split(weight: f64) -> (u64, usize) {
-    let biased = (weight.abs().to_bits() >> 52) as usize;
-    let mantissa = weight.to_bits() & ((1 << 52) - 1) | u64::from(biased > 0) << 52;
-    (mantissa, biased.max(1) + 64 * UNITS - 1075)
+/// A float's mantissa, and the place of its last bit.
+#[inline]
+fn split(weight: f64) -> (i64, usize) {
+    let (mantissa, exponent) = mantissa_and_exponent(weight);
+    (mantissa, (exponent + 64 * UNITS as i32) as usize)
 }
 
 impl Window {
@@ -125,6 +126,41 @@ impl Window {
     }
 }
 
+/// Up to 64 weights on one scale, totalled for each subset of each four.
+pub(crate) struct Subsets {
+    place: usize,
+    sums: [[i128; 16]; 16],
+}
+
+impl Subsets {
+    /// Tabulates the encoded weights in a mask; the others count as zero. `None` unless every sum of
+    /// them fits one integer.
+    pub(crate) fn new(encoding: Encoding, bytes: &[u8], mask: u64) -> Option<Self> {
+        let (words, mut terms) = (bytes.as_chunks().0, [(0, 0); 64]);
+        for at in bits(mask) {
+            terms[at] = match encoding {
+                Encoding::Narrow => (i64::from_le_bytes(words[at]), 64 * UNITS),
+                Encoding::Float => split(f64::from_le_bytes(words[at])),
+                Encoding::None | Encoding::Wide => return None,
+            };
+        }
+        let places = || terms.iter().filter(|term| term.0 != 0).map(|term| term.1);
+        let place = places().min()?;
+        // A mantissa has 53 bits and a sum of 64 has six more. The sum goes into three digits.
+        if places().max()? - place > 126 - 53 - 6 || place / 64 + 3 > DIGITS {
+            return None;
+        }
+        let mut sums = [[0; 16]; 16];
+        for (sums, four) in sums.iter_mut().zip(terms.as_chunks::<4>().0) {
+            for (bit, &(mantissa, own)) in four.iter().enumerate() {
+                let term = i128::from(mantissa) << own.saturating_sub(place);
+                (0..1 << bit).for_each(|without| sums[without | 1 << bit] = sums[without] + term);
+            }
+        }
+        Some(Self { place, sums })
+    }
+}
+
 /// A running sum whose digits have room for the carries of `2^62` terms.
 #[derive(Clone)]
 pub(crate) struct Total([i128; DIGITS]);
@@ -152,10 +188,19 @@ impl Total {
             }
             Encoding::Float => places.map(|at| f64::from_le_bytes(narrow[at])).for_each(|weight| {
                 let (mantissa, place) = split(weight);
-                let size = i128::from(mantissa) << (place % 64);
-                self.add_pair(place / 64, if weight < 0.0 { -size } else { size });
+                self.add_pair(place / 64, i128::from(mantissa) << (place % 64));
             }),
         }
+    }
+
+    /// Adds the weights in a mask, which must be among those that were tabulated.
+    #[inline]
+    pub(crate) fn add_subset(&mut self, subsets: &Subsets, mask: u64) {
+        let part = |(four, sums): (usize, &[i128; 16])| sums[(mask >> (4 * four) & 15) as usize];
+        let sum: i128 = subsets.sums.iter().enumerate().map(part).sum();
+        let (digit, shift) = (subsets.place / 64, subsets.place % 64);
+        self.add_pair(digit, i128::from(sum as u64) << shift);
+        self.add_pair(digit + 1, sum >> 64 << shift);
     }
 
     #[inline]

@@ -41,6 +41,22 @@ impl Gather {
     }
 }
 
+impl RunView<'_> {
+    /// Those of the positions `start + i`, for each set bit `i`, whose points are not removed.
+    #[inline]
+    pub(super) fn live(&self, start: usize, mask: u64) -> Result<u64> {
+        let mut live = mask;
+        if self.run.removed > 0 {
+            let (word, shift) = (start / 64, start % 64);
+            live &= !(self.removed_word(word)? >> shift);
+            if (mask.leading_zeros() as usize) < shift {
+                live &= !(self.removed_word(word + 1)? << (64 - shift));
+            }
+        }
+        Ok(live)
+    }
+}
+
 impl Follower<'_> {
     /// Whether the count that the traversal makes itself is not enough.
     #[inline]
@@ -91,14 +107,7 @@ impl Follower<'_> {
 
     #[inline]
     fn take_points(&mut self, start: usize, mask: u64) -> Result<()> {
-        let mut live = mask;
-        if self.view.run.removed > 0 {
-            let (word, shift) = (start / 64, start % 64);
-            live &= !(self.view.removed_word(word)? >> shift);
-            if (mask.leading_zeros() as usize) < shift {
-                live &= !(self.view.removed_word(word + 1)? << (64 - shift));
-            }
-        }
+        let live = self.view.live(start, mask)?;
         let positions = start..start + 64 - live.leading_zeros() as usize;
         match self.gather.verb {
             Verb::Count => self.gather.removed += (mask ^ live).count_ones() as usize,

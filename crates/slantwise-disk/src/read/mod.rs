@@ -13,5 +13,5 @@ pub(crate) use gather::Gather;
 pub(crate) use lowest::{Measure, Ranked, lowest};
 pub(crate) use run::RunView;
 pub(crate) use snapshot::Snapshot;
-pub(crate) use together::Removals;
+pub(crate) use together::Followers;
 pub(crate) use verify::verify;
