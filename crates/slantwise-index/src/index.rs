@@ -61,21 +61,42 @@ impl<const D: usize> Deref for PointIndex<D> {
 }
 
 /// The options of a [`PointIndex`]. None of them changes an answer.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct PointIndexBuilder<const D: usize> {
     method: Method,
     seed: u64,
-    leaf_size: Option<usize>,
+    leaf_size: usize,
     fan_out: FanOut,
     cutting: Option<Construction>,
     instructions: InstructionSet,
+    /// Only choosing a method names the other builders, so a program that chooses none does not
+    /// compile them.
+    build_by_method: BuildTree<D>,
+}
+
+type BuildTree<const D: usize> = fn(&PointIndexBuilder<D>, &[[f64; D]]) -> Result<Tree<D>, Error>;
+
+const DEFAULT_LEAF_SIZE: usize = 64;
+
+impl<const D: usize> Default for PointIndexBuilder<D> {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            seed: 0,
+            leaf_size: DEFAULT_LEAF_SIZE,
+            fan_out: FanOut::default(),
+            cutting: None,
+            instructions: InstructionSet::default(),
+            build_by_method: Self::build_by_chan,
+        }
+    }
 }
 
 impl<const D: usize> PointIndexBuilder<D> {
     /// How the points are grouped.
     pub fn method(self, method: Method) -> Self {
-        Self { method, ..self }
+        Self { method, build_by_method: Self::build_by_any, ..self }
     }
 
     /// The seed of a method's random choices; 0 by default. The same seed gives the same index on
@@ -86,7 +107,7 @@ impl<const D: usize> PointIndexBuilder<D> {
 
     /// The most points in a leaf, from 1 to [`MAX_LEAF_SIZE`](crate::MAX_LEAF_SIZE).
     pub fn leaf_size(self, leaf_size: usize) -> Self {
-        Self { leaf_size: Some(leaf_size), ..self }
+        Self { leaf_size, ..self }
     }
 
     /// How finely [`Method::Polynomial`] divides a node. Other methods ignore it.
@@ -115,18 +136,26 @@ impl<const D: usize> PointIndexBuilder<D> {
 
     fn build_exact(&self, points: &[[f64; D]]) -> Result<PointIndex<D>, Error> {
         let method = if self.method == Method::Auto { Method::Chan } else { self.method };
-        let leaf_size = self.leaf_size.unwrap_or(64);
-        let usual = match method {
+        let mut tree = (self.build_by_method)(self, points)?;
+        tree.set_instructions(self.instructions);
+        Ok(PointIndex { tree, method })
+    }
+
+    fn build_by_chan(&self, points: &[[f64; D]]) -> Result<Tree<D>, Error> {
+        Ok(Chan::default().seed(self.seed).leaf_size(self.leaf_size).build(points)?)
+    }
+
+    fn build_by_any(&self, points: &[[f64; D]]) -> Result<Tree<D>, Error> {
+        let leaf_size = self.leaf_size;
+        let usual = match self.method {
             Method::Wang => Construction::Deterministic,
             _ => Construction::Randomised { seed: 0 },
         };
         let cutting = self.cutting.unwrap_or(usual).with_seed(self.seed);
         let strict =
             ChanStrict::default().seed(self.seed).leaf_size(leaf_size).construction(cutting);
-        let mut tree = match method {
-            Method::Auto | Method::Chan => {
-                Chan::default().seed(self.seed).leaf_size(leaf_size).build(points)?
-            }
+        Ok(match self.method {
+            Method::Auto | Method::Chan => self.build_by_chan(points)?,
             Method::ChanStrict => strict.build(points)?,
             // The default branching of 64 would leave no layer to remove below some millions of points.
             Method::ChanLogLog => {
@@ -155,8 +184,6 @@ impl<const D: usize> PointIndexBuilder<D> {
                 return Err(TreeError::LeafSize(leaf_size).into());
             }
             Method::Scan => Tree::scan(points)?,
-        };
-        tree.set_instructions(self.instructions);
-        Ok(PointIndex { tree, method })
+        })
     }
 }
