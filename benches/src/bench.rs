@@ -55,12 +55,16 @@ impl Bench {
 
     /// Whether to run the row of this name. Ask once for each row, before making its data.
     pub fn wants(&mut self, name: &str) -> bool {
-        if !name.contains(&self.options.filter) {
+        let matches = |text: &str| match text.strip_suffix('$') {
+            Some(end) => name.ends_with(end),
+            None => name.contains(text),
+        };
+        if !self.options.filter.split(',').any(matches) {
             return false;
         }
         if self.options.list {
             println!("{}/{name}", self.topic);
-        } else if !self.matched {
+        } else if !self.matched && !self.options.tabs {
             println!("\n{}, on {}\n{}", self.topic, page::machine(), row::terminal_header());
         }
         self.matched = true;
@@ -140,7 +144,7 @@ impl Bench {
     }
 
     pub(crate) fn record(&mut self, row: Row) {
-        println!("{}", row.terminal_line());
+        println!("{}", if self.options.tabs { row.tab_line() } else { row.terminal_line() });
         self.rows.push(row);
     }
 
@@ -171,7 +175,7 @@ impl Bench {
             return Ok(ExitCode::from(NO_ROWS));
         }
         let verdicts: Vec<bool> = self.rows.iter().filter_map(|row| row.met).collect();
-        if !verdicts.is_empty() {
+        if !verdicts.is_empty() && !self.options.tabs {
             let met = verdicts.iter().filter(|&&met| met).count();
             println!("{}: {met} of {} targets met", self.topic, verdicts.len());
         }

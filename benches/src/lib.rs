@@ -14,6 +14,7 @@ mod table;
 
 pub use anyhow::Result;
 pub use bench::{Bench, run};
+pub use options::instructions;
 pub use plot::{Plot, fitted_exponent};
 pub use race::{Race, medians, timed};
 pub use row::{Quantity, Target, grouped, rounded};

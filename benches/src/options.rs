@@ -9,18 +9,19 @@ use slantwise::InstructionSet;
 static INSTRUCTIONS: OnceLock<InstructionSet> = OnceLock::new();
 
 /// The vector instructions of a [`DataSet`](crate::data::DataSet)'s index, k-d tree and scan.
-pub(crate) fn instructions() -> InstructionSet {
+pub fn instructions() -> InstructionSet {
     INSTRUCTIONS.get().copied().unwrap_or_default()
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Options {
-    /// The text that a row's name must hold.
+    /// Texts between commas, one of which a row's name must hold; at its end, if `$` follows.
     pub(crate) filter: String,
     pub(crate) data: Option<PathBuf>,
     pub(crate) list: bool,
     pub(crate) cpu_time: bool,
     pub(crate) write: bool,
+    pub(crate) tabs: bool,
 }
 
 impl Options {
@@ -39,6 +40,7 @@ impl Options {
                 }
                 "--list" => options.list = true,
                 "--cpu-time" => options.cpu_time = true,
+                "--tabs" => options.tabs = true,
                 "--write" => options.write = true,
                 _ if argument.starts_with('-') => bail!("no option {argument}"),
                 _ => options.filter = argument,

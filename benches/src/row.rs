@@ -74,6 +74,8 @@ pub(crate) struct Row {
     target: String,
     pub(crate) met: Option<bool>,
     pub(crate) remarks: String,
+    /// The fields of [`tab_line`](Self::tab_line) between the name and the remarks.
+    fields: String,
 }
 
 impl Row {
@@ -84,6 +86,7 @@ impl Row {
         theirs: Quantity,
         target: Target,
     ) -> Self {
+        let fields = fields(ours, rival, Some(theirs), target);
         let gain = theirs.value() / ours.value();
         let better = if matches!(ours, Quantity::Seconds(_)) { "as fast" } else { "less" };
         let ratio = match target {
@@ -106,6 +109,7 @@ impl Row {
             target,
             met,
             remarks: String::new(),
+            fields,
         }
     }
 
@@ -115,6 +119,7 @@ impl Row {
             ours: ours.to_string(),
             target: format!("≤ {}", rounded(limit)),
             met: Some(ours.value() <= limit),
+            fields: fields(ours, "", None, Target::Within(limit)),
             ..Self::default()
         }
     }
@@ -125,9 +130,25 @@ impl Row {
         [name, ours, rival, theirs, ratio, target, result, remarks]
     }
 
+    /// Name, cost, rival, its cost, unit, least gain, most cost and remarks, as the topic `job` reads them.
+    pub(crate) fn tab_line(&self) -> String {
+        format!("{}\t{}\t{}", self.name, self.fields, self.remarks)
+    }
+
     pub(crate) fn terminal_line(&self) -> String {
         aligned(self.cells("MISSED"))
     }
+}
+
+fn fields(ours: Quantity, rival: &str, theirs: Option<Quantity>, target: Target) -> String {
+    let unit = if let Quantity::Of(_, unit) = ours { unit } else { "s" };
+    let theirs = theirs.map_or(String::new(), |theirs| theirs.value().to_string());
+    let target = match target {
+        Target::None => "\t".to_owned(),
+        Target::Faster(least) => format!("{least}\t"),
+        Target::Within(most) => format!("\t{most}"),
+    };
+    format!("{}\t{rival}\t{theirs}\t{unit}\t{target}", ours.value())
 }
 
 pub(crate) fn terminal_header() -> String {

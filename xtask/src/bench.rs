@@ -114,7 +114,9 @@ fn parse<'a>(arguments: &[&'a str]) -> Result<Request<'a>> {
                 ensure!(folder.is_dir(), "--data: {} is not a folder", folder.display());
                 request.data = Some(folder);
             }
-            "--write" | "--list" | "--cpu-time" | "--avx2" => request.flags.push(argument),
+            "--write" | "--list" | "--cpu-time" | "--avx2" | "--tabs" => {
+                request.flags.push(argument)
+            }
             "--" => request.for_criterion.extend(&mut arguments),
             _ if argument.starts_with('-') => bail!("no option {argument}; see cargo xtask help"),
             _ if request.filter.is_empty() => request.filter = argument,

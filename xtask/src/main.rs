@@ -26,6 +26,7 @@ FILTER is TOPIC, TOPIC/TEXT or TEXT, and keeps the rows whose names hold TEXT. O
   --data DIR  the real data sets (default: ../shared/data; their rows are skipped without it)
   --list      print the rows' names and run nothing
   --cpu-time  time single-threaded rows by processor time, for tuning on a busy machine
+  --tabs      print unrounded figures between tabs
   --avx2      search point sets with AVX2, even where the processor has AVX-512
   --write     rewrite the topics' sections of benches/results.md
   -- ARGS     arguments for a criterion topic, such as kernels";

@@ -115,7 +115,9 @@ pub(crate) fn rows<const D: usize>(
         let (index, kd_tree, kiddo, _) = (data.index()?, data.kd_tree(), kiddo(data), data.rstar());
         bench
             .race(&name, &sized(data, data.points.len() / 10, 1_000), |q| index.count(&q.ball()))
-            .rival("k-d tree", target(Target::Faster(2.0)), |q| kd_tree.count(q))
+            .rival("k-d tree", Target::Faster(if has_targets { 2.0 } else { 1.0 }), |q| {
+                kd_tree.count(q)
+            })
             .rival("rstar", target(Target::Faster(50.0)), |q| {
                 let mut count = 0;
                 visit_rstar(data, q, |_| count += 1);

@@ -16,7 +16,7 @@ use counts::{halfspaces, simplices};
 const NOTE: &str = "\
 Generated sets have 2^20 points. `slab-A` is 1 long and 1e-7 thick, at A degrees. `table` is the first \
 3 or 4 columns of table.csv. In the counting rows, hyperplanes pass through d random data points and \
-simplices have d + 1 of them as vertices. A `-batch` row makes 10,000 ranges and counts them in one call on \
+simplices have d + 1 of them as vertices. A `-batch` row makes 10,000 ranges, or 5,000 with 1k hits, and answers them in one call on \
 one thread; its target is against the faster of the k-d tree and the same tree on the sorted batch. \
 `report/SHAPE-K` and `box/…-K` have about K hits a query; \
 triangles and boxes are centred on data points. A report collects its rows in a new vector. Builds use \

@@ -40,7 +40,7 @@ pub(crate) fn build<const D: usize>(
             timed(|| KdTree::new(points))
         }],
     );
-    bench.compare(name, Seconds(ours), "rstar", Seconds(rstar), Target::Within(2.0));
+    bench.compare(name, Seconds(ours), "rstar", Seconds(rstar), Target::Within(0.6));
     bench.compare(name, Seconds(ours), "k-d tree", Seconds(kd_tree), Target::None);
     Ok(())
 }

@@ -5,8 +5,9 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, ensure};
 use rayon::ThreadPoolBuilder;
+use slantwise::PointIndex;
 use slantwise_benches::Quantity::Seconds;
-use slantwise_benches::{Bench, Result, Target, timed};
+use slantwise_benches::{Bench, Result, Target, instructions, timed};
 
 pub(crate) fn row<const D: usize>(
     bench: &mut Bench,
@@ -22,7 +23,8 @@ pub(crate) fn row<const D: usize>(
         return Ok(());
     };
     let (pool, mut ours) = (ThreadPoolBuilder::new().num_threads(1).build()?, Ok(Vec::new()));
-    let time = timed(|| ours = pool.install(|| slantwise::extreme_points(&points)));
+    let builder = PointIndex::builder().instructions(instructions());
+    let time = timed(|| ours = pool.install(|| builder.extreme_points(&points)));
     let ours = ours?;
     ensure!(
         ours == theirs,

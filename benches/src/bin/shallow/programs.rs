@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use slantwise::{PointIndex, Solution};
-use slantwise_benches::{Bench, Result, Target, data};
+use slantwise_benches::{Bench, Result, Target, data, instructions};
 
 use crate::{directions, dot};
 
@@ -17,7 +17,7 @@ pub(crate) fn row<const D: usize>(bench: &mut Bench, name: &str) -> Result<()> {
     // They are generated in random order.
     let normals = data::family::<D>("sphere", 100_000);
     let halfspaces: Vec<_> = normals.into_iter().map(|normal| (normal, 1.0)).collect();
-    let index = PointIndex::builder().build_polytope(&halfspaces)?;
+    let index = PointIndex::builder().instructions(instructions()).build_polytope(&halfspaces)?;
     let ours = |direction: &[f64; D]| match index.maximize(direction) {
         Ok(Solution::Optimal { value, .. }) => value,
         _ => f64::NAN,
