@@ -91,9 +91,14 @@ pub(super) fn best(hits: &[Hit]) -> Option<Hit> {
 pub(super) trait Heights: Debug + Send + Sync {
     /// The points that may be at or above the floor. There are none only if surely none is.
     fn climb(&self, ascent: Ascent<'_>, cost: &mut Cost) -> Vec<Hit>;
+    /// Among the points stored near a position, about the highest, if it seems to be above the floor.
+    fn highest_near(&self, position: usize, direction: &[f64], floor: f64) -> Option<usize>;
     fn point(&self, position: usize) -> &[f64];
     fn row(&self, position: usize) -> usize;
 }
+
+/// So many positions in a row are usually a leaf or two.
+const NEAR: usize = 128;
 
 impl<const D: usize> Heights for Tree<D> {
     fn climb(&self, ascent: Ascent<'_>, cost: &mut Cost) -> Vec<Hit> {
@@ -112,6 +117,18 @@ impl<const D: usize> Heights for Tree<D> {
         descend(self, &mut climb, cost);
         climb.hits.retain(|hit| hit.most >= climb.ascent.floor);
         climb.hits
+    }
+
+    fn highest_near(&self, position: usize, direction: &[f64], mut floor: f64) -> Option<usize> {
+        let direction: [f64; D] = from_fn(|i| direction.get(i).copied().unwrap_or(0.0));
+        let (start, mut highest) = (position / NEAR * NEAR, None);
+        for (at, point) in (start..).zip(self.points()[start..].iter().take(NEAR)) {
+            let height: f64 = (0..D).map(|i| direction[i] * point[i]).sum();
+            if height > floor {
+                (highest, floor) = (Some(at), height);
+            }
+        }
+        highest
     }
 
     fn point(&self, position: usize) -> &[f64] {

@@ -106,6 +106,10 @@ impl<const D: usize> Heights for HighPoints<D> {
         self.climb_list(ascent, cost).unwrap_or_else(|| self.plain.climb(ascent, cost))
     }
 
+    fn highest_near(&self, position: usize, direction: &[f64], floor: f64) -> Option<usize> {
+        self.plain.highest_near(position, direction, floor)
+    }
+
     fn point(&self, position: usize) -> &[f64] {
         self.plain.point(position)
     }

@@ -191,6 +191,7 @@ impl Solver {
         let sides: Vec<_> = flat.iter().map(centred).collect();
         // A label is a group and a position in it, or no group and one of the flat's sides.
         let mut guess: Guess<(Option<usize>, usize)> = Guess::new(objective, &self.walls);
+        let mut last: (Option<usize>, usize) = (None, 0);
         loop {
             let vertex = guess.vertex();
             let own = sides.iter().enumerate().find_map(|(at, (normal, offset))| {
@@ -198,7 +199,18 @@ impl Solver {
                 let is_violated = dot(normal, vertex) - offset > TOLERANCE * size;
                 is_violated.then_some((&normal[..], *offset, (None, at)))
             });
-            let next = own.or_else(|| {
+            // The next constraint is usually stored beside the last, which saves a search.
+            let beside = || {
+                let (Some(at), position) = last else { return None };
+                let Group { level, duals, .. } = &self.groups[at];
+                let position = duals.highest_near(position, vertex, level + TOLERANCE)?;
+                let label = (Some(at), position);
+                guess
+                    .labels()
+                    .all(|known| known != label)
+                    .then(|| (duals.point(position), *level, label))
+            };
+            let next = own.or_else(beside).or_else(|| {
                 self.groups.iter().enumerate().find_map(|(at, Group { level, duals, .. })| {
                     let floor = level + TOLERANCE;
                     let hit = best(&duals.climb(Ascent::new(vertex, floor, Goal::High), cost))?;
@@ -206,8 +218,9 @@ impl Solver {
                     (hit.least > floor).then(|| (duals.point(hit.position), *level, label))
                 })
             });
-            if !next.is_some_and(|(normal, offset, label)| guess.pivot(normal, offset, label)) {
-                break;
+            match next {
+                Some((normal, offset, label)) if guess.pivot(normal, offset, label) => last = label,
+                _ => break,
             }
         }
         let rows = guess.labels().filter_map(|(group, at)| Some(self.groups[group?].row(at)));
