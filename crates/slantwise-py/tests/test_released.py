@@ -26,7 +26,7 @@ def test_points(method):
     assert index.method in METHODS[1:] and index.nbytes > 0
     count, total = index.count(ranges=Simplex(vertices=CORNER)), index.sum(ranges="a + b <= 4")
     assert (type(count), count, type(total), total) == (int, 3, int, 4700)
-    assert index.any(ranges=Ball(centre=[9, 9], radius=1)) is False
+    assert index.any(ranges=Ball(centre=[3, 3], radius=1)) is False
     batch = Halfspace(normal=[[1, 1], [-1, 0]], offset=[3, -4])
     assert index.count(batch).dtype == np.int64
     assert index.report(ranges=batch).tolist() == [[0, 0, 1], [0, 1, 2]]

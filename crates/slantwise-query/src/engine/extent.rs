@@ -42,7 +42,9 @@ impl Extent {
     }
 
     fn describe(&self) -> String {
-        let span = |span: &[f64; 2]| span.map(format_number).join(" to ");
+        // Twelve digits, since the bounds of a range are widened in their last few.
+        let short = |end: f64| format!("{end:.11e}").parse().unwrap_or(end);
+        let span = |span: &[f64; 2]| span.map(short).map(format_number).join(" to ");
         self.0.iter().map(span).collect::<Vec<_>>().join(" by ")
     }
 
