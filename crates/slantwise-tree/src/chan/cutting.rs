@@ -24,18 +24,17 @@ pub(super) fn arrange<const D: usize>(
     conflicts: &[u32],
     tests: &TestSet<D>,
     leaves: usize,
-    luck: u64,
+    seed: u64,
 ) -> Option<Vec<usize>> {
     let (hyperplanes, weights): (Vec<_>, Vec<_>) = tests
-        .sample(conflicts, SAMPLE, luck)
+        .sample(conflicts, SAMPLE, seed)
         .filter_map(|(plane, weight)| {
             Some((Hyperplane::new(plane.normal, plane.offset).ok()?, weight))
         })
         .unzip();
     let points: Vec<_> = items.iter().map(|item| item.point).collect();
     let (scene, most) = (Scene::new(&hyperplanes, &points).ok()?, leaves / LEAVES_EACH);
-    let (weight, construction) =
-        (|id| weights[id as usize], Construction::Randomised { seed: luck });
+    let (weight, construction) = (|id| weights[id as usize], Construction::Randomised { seed });
     let pieces =
         scene.cut_into(&scene.root(), &weight, most.min(MOST_SUBCELLS), construction).ok()?;
     let subcells = || pieces.iter().map(|piece| piece.points());
@@ -87,14 +86,14 @@ mod tests {
                 parts.push(part);
             }
         }
-        let mut luck = 0;
+        let mut seed = 0;
         while parts.len() < if is_behind { 2 } else { most } {
             for mut part in std::mem::take(&mut parts) {
                 // As after six cuts in a row that every hyperplane crossed.
                 part.excess = if is_behind { (64_f64.powf(1.0 / D as f64), 6) } else { (1.0, 0) };
-                luck += 1;
+                seed += 1;
                 let conflicts = std::mem::take(&mut part.conflicts);
-                parts.extend(part.refine(&conflicts, &tests, &options, luck));
+                parts.extend(part.refine(&conflicts, &tests, &options, seed));
             }
             assert!(!is_behind || parts.len() > most / 4, "no cutting in {D}-D");
         }
