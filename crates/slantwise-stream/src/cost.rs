@@ -22,8 +22,9 @@ use crate::tree::{Place, Tree};
 const SAMPLE: usize = 256;
 const PROBES: usize = 32;
 
-/// A cell with no more records than this is priced as it stands.
-const FEW: usize = 12;
+/// A cell that costs no more than this is priced as it stands. That is half a planar tree's price,
+/// so the splits that it will still get can change no plan.
+const CHEAP: f64 = 190.0;
 
 /// The points that are taken to be coming when nobody has said.
 const UNKNOWN: u64 = 1 << 20;
@@ -82,8 +83,12 @@ pub(crate) fn estimate<const D: usize>(
         if link.kind() != Link::SETTLED {
             place.start = link.value();
             let leaf = tree.leaf(place);
-            if leaf.records.len() <= FEW || tree.node(place.node).visits(&leaf).is_final() {
-                total += LEAF + leaf.records.iter().map(|own| record_price(tree, own)).sum::<f64>();
+            let is_final = tree.node(place.node).visits(&leaf).is_final();
+            // A few records are enough to show that a cell is not cheap.
+            let priced = leaf.records.iter().take(if is_final { usize::MAX } else { 32 });
+            let price = LEAF + priced.map(|own| record_price(tree, own)).sum::<f64>();
+            if price <= CHEAP || is_final {
+                total += price;
             } else {
                 open.push(Probe { place, point, distances: [0.0; 2] });
             }

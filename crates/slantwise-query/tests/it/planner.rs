@@ -74,7 +74,7 @@ fn tiles(side: usize) -> Ranges {
 #[test]
 fn few_or_compact_ranges_are_streamed() {
     let cloud = Cloud::new(60_000, |_, point| point);
-    for ranges in [lines(1), lines(20), slivers(10), tiles(70)] {
+    for ranges in [1, 5, 9, 10, 12, 13, 20].map(lines).into_iter().chain([slivers(10), tiles(70)]) {
         let stats = cloud.plan(&ranges, &Options::default());
         assert_eq!((stats.method, stats.streamed), ("stream", 60_000), "{ranges:?}");
     }
