@@ -51,7 +51,7 @@ def test_triangles_in_a_slanted_plane_meet_segments_as_in_shapely():
     index = pickle.loads(pickle.dumps(TriangleIndex(lifted(triangles))))
     assert index.report(lifted(queries)).tolist() == np.array(np.nonzero(meets)).tolist()
     assert index.count(lifted(queries)).tolist() == meets.sum(axis=1).tolist()
-    assert index.any(lifted(queries[0]) + [0, 0, 1]) is False
+    assert index.any(lifted(queries[0]) + np.array([0, 0, 1])) is False
 
 
 def test_rays_hit_triangles_in_space():
