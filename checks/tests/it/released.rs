@@ -142,6 +142,7 @@ fn single_crates() -> Result<(), Box<dyn std::error::Error>> {
     );
     let mut writer = ResultWriter::new(Vec::new(), Format::Csv, &["name", "count"], true)?;
     writer.row(&[Cell::Text("=1+1"), Cell::Integer(7)], Figure::None)?;
-    assert_eq!(writer.finish()?, b"name,count\n'=1+1,7\n");
+    assert!(std::panic::catch_unwind(|| format!("{writer:?}")).is_ok());
+    assert_eq!(std::panic::catch_unwind(|| writer.finish()).unwrap()?, b"name,count\n'=1+1,7\n");
     Ok(())
 }

@@ -22,6 +22,7 @@ mod text;
 mod types;
 
 use std::io::{self, BufWriter, Write};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 pub use self::block::{Block, Encoder};
 pub use self::file::{Destination, refuse_overwriting};
@@ -50,6 +51,10 @@ pub struct ResultWriter<W: Write> {
     scratch: Block,
     sink: Sink,
 }
+
+// Promised since release 0.1.0. A panic leaves no more behind than a result that is unfinished.
+impl<W: Write + UnwindSafe> UnwindSafe for ResultWriter<W> {}
+impl<W: Write + RefUnwindSafe> RefUnwindSafe for ResultWriter<W> {}
 
 #[derive(Debug)]
 enum Sink {
